@@ -1,0 +1,113 @@
+//! Conditions on the sides of a box.
+
+use crate::{Axis, Error, Function, Grid, Side};
+
+/// The condition on one side. A flux is per unit area, and positive into the box.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
+#[non_exhaustive]
+pub enum Boundary {
+    /// u is given. Where two such sides meet, the one later in [`Side::ALL`] sets the shared nodes.
+    Dirichlet(Function),
+    /// The inward flux D ∂φ(u)/∂n is given, n being the outward normal.
+    Neumann(Function),
+    /// The inward flux is `flux − transfer·u`.
+    ///
+    /// For exchange with surroundings at u∞, `flux` is `transfer`·u∞.
+    Robin {
+        /// The transfer coefficient, which is not negative.
+        transfer: Function,
+        /// The inward flux when u is 0.
+        flux: Function,
+    },
+    /// The side is joined to the opposite one. The last node along the axis repeats the first.
+    Periodic,
+}
+
+impl Boundary {
+    /// A side on which u is given.
+    pub fn dirichlet(value: impl Into<Function>) -> Self {
+        Self::Dirichlet(value.into())
+    }
+
+    /// A side on which the inward flux is given.
+    pub fn neumann(flux: impl Into<Function>) -> Self {
+        Self::Neumann(flux.into())
+    }
+
+    /// A side on which the inward flux is `flux − transfer·u`.
+    pub fn robin(transfer: impl Into<Function>, flux: impl Into<Function>) -> Self {
+        Self::Robin {
+            transfer: transfer.into(),
+            flux: flux.into(),
+        }
+    }
+
+    /// A side that nothing crosses.
+    pub fn closed() -> Self {
+        Self::neumann(0.0)
+    }
+}
+
+/// A condition for each side. By default all are closed; sides that a grid lacks are ignored.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Boundaries([Boundary; 6]);
+
+impl Boundaries {
+    /// The same condition on every side.
+    pub fn all(boundary: Boundary) -> Self {
+        Self(Side::ALL.map(|_| boundary.clone()))
+    }
+
+    /// Sets the condition on one side.
+    #[must_use]
+    pub fn with_side(mut self, side: Side, boundary: Boundary) -> Self {
+        self.0[side.index()] = boundary;
+        self
+    }
+
+    /// Sets the condition on both sides of an axis.
+    #[must_use]
+    pub fn with_axis(self, axis: Axis, boundary: Boundary) -> Self {
+        let [low, high] = axis.sides();
+        self.with_side(low, boundary.clone())
+            .with_side(high, boundary)
+    }
+
+    /// The condition on a side.
+    pub fn side(&self, side: Side) -> &Boundary {
+        &self.0[side.index()]
+    }
+
+    /// Whether both sides of an axis are periodic.
+    pub fn is_periodic(&self, axis: Axis) -> bool {
+        self.periodic_sides(axis) == [true; 2]
+    }
+
+    /// Checks that periodic sides of the grid come in pairs.
+    ///
+    /// # Errors
+    /// [`Error::UnpairedPeriodic`].
+    pub fn validate(&self, grid: &Grid) -> Result<(), Error> {
+        for &axis in grid.axes() {
+            let [low, high] = self.periodic_sides(axis);
+            if low != high {
+                return Err(Error::UnpairedPeriodic { axis });
+            }
+        }
+        Ok(())
+    }
+
+    fn periodic_sides(&self, axis: Axis) -> [bool; 2] {
+        axis.sides()
+            .map(|side| matches!(self.side(side), Boundary::Periodic))
+    }
+}
+
+impl Default for Boundaries {
+    fn default() -> Self {
+        Self::all(Boundary::closed())
+    }
+}

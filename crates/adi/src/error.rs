@@ -1,0 +1,117 @@
+//! The crate's error type.
+
+use crate::{Axis, Point};
+
+/// Why a problem was refused or a run failed.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A number is out of range.
+    #[error("{name} is {value}, but must be {allowed}")]
+    InvalidParameter {
+        /// The parameter.
+        name: &'static str,
+        /// The value given.
+        value: f64,
+        /// The values that are allowed.
+        allowed: &'static str,
+    },
+    /// The node positions along an axis are not finite and strictly increasing.
+    #[error(
+        "the nodes along {axis} must be finite and increasing, but node {index} is at {position}"
+    )]
+    InvalidNodes {
+        /// The axis.
+        axis: Axis,
+        /// The first node that is out of place.
+        index: usize,
+        /// Its position.
+        position: f64,
+    },
+    /// The arrays that the grid needs cannot be allocated.
+    #[error(
+        "a grid of {} × {} × {} nodes needs {:.3e} bytes, which is more memory than is available",
+        shape[0], shape[1], shape[2], bytes
+    )]
+    GridTooLarge {
+        /// Nodes along each axis.
+        shape: [usize; 3],
+        /// The memory asked for.
+        bytes: f64,
+    },
+    /// An array does not have the length that the grid calls for.
+    #[error("{name} has {found} values, but {expected} are needed")]
+    WrongLength {
+        /// The array.
+        name: &'static str,
+        /// The length needed.
+        expected: usize,
+        /// The length given.
+        found: usize,
+    },
+    /// A field or a state belongs to another grid.
+    #[error("the field is not on the problem's grid")]
+    GridMismatch,
+    /// Only one of the two sides of an axis is periodic.
+    #[error("only one side along {axis} is periodic; both or neither must be")]
+    UnpairedPeriodic {
+        /// The axis.
+        axis: Axis,
+    },
+    /// A user's function returned NaN, an infinity or a value outside its range.
+    #[error("{name} is {value} at {point:?} and time {time}, but must be {allowed}")]
+    InvalidValue {
+        /// The function.
+        name: &'static str,
+        /// What it returned.
+        value: f64,
+        /// Where.
+        point: Point,
+        /// When.
+        time: f64,
+        /// The values that are allowed.
+        allowed: &'static str,
+    },
+    /// The solution is no longer finite.
+    #[error("the solution blew up at time {time}")]
+    BlowUp {
+        /// The time of the last good state.
+        time: f64,
+    },
+    /// Newton's iteration did not converge.
+    #[error(
+        "Newton's iteration has residual {residual:e} after {iterations} iterations at time {time}"
+    )]
+    NoConvergence {
+        /// The time of the last good state.
+        time: f64,
+        /// The iterations made.
+        iterations: usize,
+        /// The size of the last residual or update.
+        residual: f64,
+    },
+    /// The linear system of a step is singular or not finite.
+    #[error("the linear system of the step from time {time} is singular or not finite")]
+    Singular {
+        /// The time of the last good state.
+        time: f64,
+    },
+}
+
+/// Returns `value` if it is finite and `holds`, and otherwise the error that names it.
+pub(crate) fn require(
+    name: &'static str,
+    value: f64,
+    holds: bool,
+    allowed: &'static str,
+) -> Result<f64, Error> {
+    if holds && value.is_finite() {
+        Ok(value)
+    } else {
+        Err(Error::InvalidParameter {
+            name,
+            value,
+            allowed,
+        })
+    }
+}

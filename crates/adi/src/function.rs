@@ -1,0 +1,266 @@
+//! Users' functions of position and time.
+
+use std::{fmt, sync::Arc};
+
+use crate::{Axis, Error, Point};
+
+/// Points on a line parallel to an axis, at which a function is evaluated in one call.
+#[derive(Clone, Copy, Debug)]
+pub struct Row<'a> {
+    axis: Axis,
+    positions: &'a [f64],
+    origin: Point,
+}
+
+impl<'a> Row<'a> {
+    /// The points that have `positions` along `axis`, and the other coordinates of `origin`.
+    pub fn new(axis: Axis, positions: &'a [f64], origin: Point) -> Self {
+        Self {
+            axis,
+            positions,
+            origin,
+        }
+    }
+
+    /// The axis along which the row runs.
+    pub fn axis(&self) -> Axis {
+        self.axis
+    }
+
+    /// The coordinate of each point along [`Row::axis`].
+    pub fn positions(&self) -> &'a [f64] {
+        self.positions
+    }
+
+    /// The coordinates that the points share. The one along [`Row::axis`] has no meaning.
+    pub fn origin(&self) -> Point {
+        self.origin
+    }
+
+    /// The points, in order.
+    #[inline]
+    pub fn points(&self) -> impl ExactSizeIterator<Item = Point> + use<'a> {
+        let Self {
+            axis,
+            positions,
+            origin,
+        } = *self;
+        positions.iter().map(move |&position| {
+            Axis::ALL.map(|other| {
+                if other == axis {
+                    position
+                } else {
+                    origin[other.index()]
+                }
+            })
+        })
+    }
+
+    /// Checks what the function `name` returned for this row.
+    ///
+    /// # Errors
+    /// [`Error::InvalidValue`] at the first value that is not finite.
+    pub fn check_finite(&self, name: &'static str, time: f64, values: &[f64]) -> Result<(), Error> {
+        self.check(name, time, values, "finite", f64::is_finite)
+    }
+
+    /// Checks what the function `name` returned for this row.
+    ///
+    /// # Errors
+    /// [`Error::InvalidValue`] at the first value that is negative or not finite.
+    pub fn check_non_negative(
+        &self,
+        name: &'static str,
+        time: f64,
+        values: &[f64],
+    ) -> Result<(), Error> {
+        let valid = |value| (0.0..f64::INFINITY).contains(&value);
+        self.check(name, time, values, "finite and not negative", valid)
+    }
+
+    fn check(
+        &self,
+        name: &'static str,
+        time: f64,
+        values: &[f64],
+        allowed: &'static str,
+        valid: impl Fn(f64) -> bool,
+    ) -> Result<(), Error> {
+        // Without an early exit this scan vectorises.
+        if values.iter().fold(true, |all, &value| all & valid(value)) {
+            return Ok(());
+        }
+        match self.points().zip(values).find(|&(_, &value)| !valid(value)) {
+            Some((point, &value)) => Err(Error::InvalidValue {
+                name,
+                value,
+                point,
+                time,
+                allowed,
+            }),
+            None => Ok(()),
+        }
+    }
+
+    pub(crate) fn fill(&self, out: &mut [f64], mut value: impl FnMut(Point) -> f64) {
+        for (out, point) in out.iter_mut().zip(self.points()) {
+            *out = value(point);
+        }
+    }
+}
+
+/// A function of position and time that evaluates a whole row in one call.
+///
+/// Implement this where a call is costly, as it is for an interpreted formula.
+pub trait RowFunction: Send + Sync {
+    /// Writes the value at each point of `row` to `out`, which has the same length.
+    fn evaluate(&self, row: Row<'_>, time: f64, out: &mut [f64]);
+
+    /// Whether the values change with time. If not, a solver evaluates them once.
+    fn depends_on_time(&self) -> bool {
+        true
+    }
+}
+
+/// A quantity that may vary in space and time: a number, a closure or a [`RowFunction`].
+///
+/// A number converts with `into()`. With the `serde` feature a constant is stored as its number;
+/// storing any other function is an error.
+#[derive(Clone)]
+pub struct Function(Kind);
+
+#[derive(Clone)]
+enum Kind {
+    Constant(f64),
+    Rows(Arc<dyn RowFunction>),
+}
+
+struct Pointwise<F> {
+    value: F,
+    depends_on_time: bool,
+}
+
+impl<F: Fn(Point, f64) -> f64 + Send + Sync> RowFunction for Pointwise<F> {
+    fn evaluate(&self, row: Row<'_>, time: f64, out: &mut [f64]) {
+        row.fill(out, |point| (self.value)(point, time));
+    }
+
+    fn depends_on_time(&self) -> bool {
+        self.depends_on_time
+    }
+}
+
+impl Function {
+    /// A function of position: `Function::of_space(|[x, y, _]| x * y)`.
+    pub fn of_space(value: impl Fn(Point) -> f64 + Send + Sync + 'static) -> Self {
+        Self::of_rows(Pointwise {
+            value: move |point, _| value(point),
+            depends_on_time: false,
+        })
+    }
+
+    /// A function of position and time: `Function::of_space_time(|[x, _, _], t| x - t)`.
+    pub fn of_space_time(value: impl Fn(Point, f64) -> f64 + Send + Sync + 'static) -> Self {
+        Self::of_rows(Pointwise {
+            value,
+            depends_on_time: true,
+        })
+    }
+
+    /// A function that evaluates whole rows.
+    pub fn of_rows(function: impl RowFunction + 'static) -> Self {
+        Self(Kind::Rows(Arc::new(function)))
+    }
+
+    /// The number, if this function was made from one.
+    pub fn as_constant(&self) -> Option<f64> {
+        match self.0 {
+            Kind::Constant(value) => Some(value),
+            Kind::Rows(_) => None,
+        }
+    }
+
+    /// Whether the values may change with time.
+    pub fn depends_on_time(&self) -> bool {
+        matches!(&self.0, Kind::Rows(function) if function.depends_on_time())
+    }
+
+    /// The value at one point.
+    pub fn value(&self, point: Point, time: f64) -> f64 {
+        let mut out = [0.0];
+        self.evaluate(Row::new(Axis::X, &point[..1], point), time, &mut out);
+        out[0]
+    }
+
+    /// Writes the value at each point of `row` to `out`, which has the same length.
+    pub fn evaluate(&self, row: Row<'_>, time: f64, out: &mut [f64]) {
+        match &self.0 {
+            Kind::Constant(value) => out.fill(*value),
+            Kind::Rows(function) => function.evaluate(row, time, out),
+        }
+    }
+
+    /// Writes the values on `rows` to `out`, one row after another. See [`Grid::rows`] and
+    /// [`Grid::side_rows`].
+    ///
+    /// # Errors
+    /// If `out` is too short or a value is not finite. The error calls the function by `name`.
+    ///
+    /// [`Grid::rows`]: crate::Grid::rows
+    /// [`Grid::side_rows`]: crate::Grid::side_rows
+    pub fn sample<'a>(
+        &self,
+        name: &'static str,
+        rows: impl IntoIterator<Item = Row<'a>>,
+        time: f64,
+        out: &mut [f64],
+    ) -> Result<(), Error> {
+        let (mut start, found) = (0, out.len());
+        for row in rows {
+            let end = start + row.positions.len();
+            let out = out.get_mut(start..end).ok_or(Error::WrongLength {
+                name,
+                expected: end,
+                found,
+            })?;
+            self.evaluate(row, time, out);
+            row.check_finite(name, time, out)?;
+            start = end;
+        }
+        Ok(())
+    }
+}
+
+impl From<f64> for Function {
+    fn from(value: f64) -> Self {
+        Self(Kind::Constant(value))
+    }
+}
+
+impl fmt::Debug for Function {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Kind::Constant(value) => value.fmt(formatter),
+            Kind::Rows(_) => formatter.write_str("<function>"),
+        }
+    }
+}
+
+#[cfg(feature = "serde")]
+impl serde::Serialize for Function {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.0 {
+            Kind::Constant(value) => serializer.serialize_f64(value),
+            Kind::Rows(_) => Err(serde::ser::Error::custom(
+                "only a constant function can be stored",
+            )),
+        }
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'de> serde::Deserialize<'de> for Function {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        f64::deserialize(deserializer).map(Self::from)
+    }
+}
