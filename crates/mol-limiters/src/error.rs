@@ -1,0 +1,136 @@
+//! The crate's one error type.
+
+/// Why a problem was refused or a run stopped. After a failure in time, the solver still holds
+/// its last good state.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A number is outside its range.
+    #[error("{name} is {value:?}, but must be {allowed}")]
+    InvalidParameter {
+        /// The parameter.
+        name: &'static str,
+        /// What was given.
+        value: f64,
+        /// The range, in words.
+        allowed: &'static str,
+    },
+    /// A grid, a field, a boundary or a function of position was refused, or a diffusion sweep failed.
+    #[error(transparent)]
+    Adi(#[from] adi::Error),
+    /// A slice has the wrong length.
+    #[error("{name} has length {found}, but must have length {expected}")]
+    LengthMismatch {
+        /// The argument.
+        name: &'static str,
+        /// The length it needs.
+        expected: usize,
+        /// The length it has.
+        found: usize,
+    },
+    /// A name is not one of [`LimiterKind::ALL`](crate::LimiterKind::ALL).
+    #[error(
+        "unknown limiter {name:?}; the limiters are van-leer, koren, minmod, mc, superbee and upwind"
+    )]
+    UnknownLimiter {
+        /// What was given.
+        name: String,
+    },
+    /// An array could not be allocated.
+    #[error("not enough memory for an array of {values} values")]
+    OutOfMemory {
+        /// The length of the array.
+        values: usize,
+    },
+    /// An unknown is NaN or infinite.
+    #[error("unknown {index} is not finite at time {time:?}")]
+    NonFiniteUnknown {
+        /// The time of the last good state.
+        time: f64,
+        /// The position in the vector of unknowns.
+        index: usize,
+    },
+    /// The matrix of an implicit stage has a zero or non-finite pivot.
+    #[error("the matrix of stiff part {part} is singular or not finite at time {time:?}")]
+    SingularMatrix {
+        /// The time at which the system was linearised.
+        time: f64,
+        /// The stiff part.
+        part: usize,
+    },
+    /// No step, however small, is acceptable. The solution has usually blown up.
+    #[error("the step size fell to {step_size:e} at time {time:?}; the solution may blow up there")]
+    StepSizeCollapsed {
+        /// The time of the last good state.
+        time: f64,
+        /// The last step size proposed.
+        step_size: f64,
+    },
+    /// A run used up its allowance of steps.
+    #[error("{steps} steps reached only time {time:?}; loosen the tolerance or allow more steps")]
+    TooManySteps {
+        /// The time reached.
+        time: f64,
+        /// The allowance.
+        steps: u64,
+    },
+    /// A stored state comes from a format that this release does not know.
+    #[error("the state has format version {found}, but this release reads version {supported}")]
+    UnknownFormatVersion {
+        /// The version in the state.
+        found: u32,
+        /// The version that this release reads and writes.
+        supported: u32,
+    },
+}
+
+/// `value`, if it is finite and `holds`.
+pub(crate) fn require(
+    name: &'static str,
+    value: f64,
+    holds: bool,
+    allowed: &'static str,
+) -> Result<f64, Error> {
+    if holds && value.is_finite() {
+        Ok(value)
+    } else {
+        Err(Error::InvalidParameter {
+            name,
+            value,
+            allowed,
+        })
+    }
+}
+
+pub(crate) fn require_positive(name: &'static str, value: f64) -> Result<f64, Error> {
+    require(name, value, value > 0.0, "positive and finite")
+}
+
+pub(crate) fn require_non_negative(name: &'static str, value: f64) -> Result<f64, Error> {
+    require(name, value, value >= 0.0, "zero or positive, and finite")
+}
+
+pub(crate) fn require_end_time(end_time: f64, time: f64) -> Result<f64, Error> {
+    require(
+        "end_time",
+        end_time,
+        end_time >= time,
+        "finite and not before the current time",
+    )
+}
+
+pub(crate) fn require_length(
+    name: &'static str,
+    found: usize,
+    expected: usize,
+) -> Result<(), Error> {
+    if found == expected {
+        Ok(())
+    } else {
+        Err(Error::LengthMismatch {
+            name,
+            expected,
+            found,
+        })
+    }
+}
