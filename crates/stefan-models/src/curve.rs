@@ -1,0 +1,135 @@
+//! Inputs that vary with time or with temperature.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::Error;
+
+/// A function of one variable: of time (s) for a surface load, of temperature (K) for a material
+/// property. A plain number converts into a constant curve.
+#[derive(Clone)]
+pub struct Curve(Form);
+
+#[derive(Clone)]
+enum Form {
+    Constant(f64),
+    Closure {
+        function: Arc<dyn Fn(f64) -> f64 + Send + Sync>,
+        breakpoints: Arc<[f64]>,
+    },
+    Table {
+        arguments: Arc<[f64]>,
+        values: Arc<[f64]>,
+    },
+}
+
+impl Curve {
+    /// A curve given by a closure, which may have kinks, jumps and pulses: the solver looks for them.
+    pub fn from_fn(function: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
+        Self::from_fn_with_breakpoints(function, [])
+    }
+
+    /// A closure with the arguments at which it is known to jump, bend or peak. Steps land on them,
+    /// so a pulse of any width is found if one of them lies on it.
+    pub fn from_fn_with_breakpoints(
+        function: impl Fn(f64) -> f64 + Send + Sync + 'static,
+        breakpoints: impl IntoIterator<Item = f64>,
+    ) -> Self {
+        let mut breakpoints: Vec<f64> = breakpoints.into_iter().collect();
+        breakpoints.sort_by(f64::total_cmp);
+        Self(Form::Closure {
+            function: Arc::new(function),
+            breakpoints: breakpoints.into(),
+        })
+    }
+
+    /// Linear interpolation between `(argument, value)` rows. A table is undefined beyond its ends.
+    ///
+    /// # Errors
+    /// [`Error::InvalidTable`] unless there are two rows or more, all finite, with rising arguments.
+    pub fn from_table(rows: impl IntoIterator<Item = (f64, f64)>) -> Result<Self, Error> {
+        let (arguments, values): (Vec<f64>, Vec<f64>) = rows.into_iter().unzip();
+        let invalid = |index: usize, reason| {
+            Err(Error::InvalidTable {
+                row: index + 1,
+                reason,
+            })
+        };
+        for (index, (argument, value)) in arguments.iter().zip(&values).enumerate() {
+            if !(argument.is_finite() && value.is_finite()) {
+                return invalid(index, "is not finite");
+            }
+            if index > 0 && *argument <= arguments[index - 1] {
+                return invalid(index, "does not come after the row before it");
+            }
+        }
+        if arguments.len() < 2 {
+            return invalid(arguments.len(), "is missing: a table needs two rows");
+        }
+        Ok(Self(Form::Table {
+            arguments: arguments.into(),
+            values: values.into(),
+        }))
+    }
+
+    /// The value at `argument`; NaN beyond the ends of a table.
+    pub fn value(&self, argument: f64) -> f64 {
+        match &self.0 {
+            Form::Constant(value) => *value,
+            Form::Closure { function, .. } => function(argument),
+            Form::Table { arguments, values } => {
+                let last = arguments.len() - 1;
+                if !(arguments[0]..=arguments[last]).contains(&argument) {
+                    return f64::NAN;
+                }
+                let row = arguments[..last].partition_point(|&a| a <= argument) - 1;
+                let fraction = (argument - arguments[row]) / (arguments[row + 1] - arguments[row]);
+                if fraction < 0.5 {
+                    values[row] + fraction * (values[row + 1] - values[row])
+                } else {
+                    values[row + 1] - (1.0 - fraction) * (values[row + 1] - values[row])
+                }
+            }
+        }
+    }
+
+    pub(crate) fn constant(&self) -> Option<f64> {
+        match self.0 {
+            Form::Constant(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// The first and last argument of a table.
+    pub(crate) fn table_span(&self) -> Option<(f64, f64)> {
+        match &self.0 {
+            Form::Table { arguments, .. } => Some((arguments[0], arguments[arguments.len() - 1])),
+            _ => None,
+        }
+    }
+
+    /// The arguments at which the curve is declared not to be smooth, rising.
+    pub(crate) fn breakpoints(&self) -> &[f64] {
+        match &self.0 {
+            Form::Constant(_) => &[],
+            Form::Closure { breakpoints, .. } => breakpoints,
+            Form::Table { arguments, .. } => arguments,
+        }
+    }
+}
+
+impl From<f64> for Curve {
+    fn from(value: f64) -> Self {
+        Self(Form::Constant(value))
+    }
+}
+
+impl fmt::Debug for Curve {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Form::Constant(value) => write!(f, "Curve({value})"),
+            Form::Closure { .. } => f.write_str("Curve(closure)"),
+            Form::Table { arguments, .. } => write!(f, "Curve(table of {} rows)", arguments.len()),
+        }
+    }
+}

@@ -1,0 +1,207 @@
+//! What can go wrong, and what is left when it does.
+
+use crate::Solution;
+
+/// Why a problem was refused or a run ended early.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An input is out of range.
+    #[error("{name} is {value}, but must be {allowed}")]
+    InvalidParameter {
+        /// The input, with a dot between a group and its member (`solid.conductivity`).
+        name: &'static str,
+        /// The value given.
+        value: f64,
+        /// The values allowed.
+        allowed: &'static str,
+    },
+    /// A table cannot be interpolated.
+    #[error("row {row} of the table {reason}")]
+    InvalidTable {
+        /// The offending row, counted from 1.
+        row: usize,
+        /// What is wrong with it.
+        reason: &'static str,
+    },
+    /// A table of time does not span the run.
+    #[error(
+        "the table for {name} covers {first} s to {last} s, but the run lasts from 0 s to {end_time} s"
+    )]
+    TableTooShort {
+        /// The tabulated input.
+        name: &'static str,
+        /// The table's first time.
+        first: f64,
+        /// The table's last time.
+        last: f64,
+        /// The end of the run.
+        end_time: f64,
+    },
+    /// A surface load left its physical range during the run.
+    #[error("{name} is {value} at t = {time} s, but must be {allowed}")]
+    InvalidLoad {
+        /// The input.
+        name: &'static str,
+        /// Its value at `time`.
+        value: f64,
+        /// When, in seconds.
+        time: f64,
+        /// The values allowed.
+        allowed: &'static str,
+    },
+    /// A material property is undefined or not positive at a temperature that the run reached.
+    #[error("{name} is {value} at {temperature} K, reached at t = {time} s, but must be positive")]
+    InvalidProperty {
+        /// The property.
+        name: &'static str,
+        /// Its value at `temperature`; NaN beyond the ends of a table.
+        value: f64,
+        /// Where, in kelvin.
+        temperature: f64,
+        /// When, in seconds.
+        time: f64,
+    },
+    /// The surface returned to the melting temperature, so the initial phase would form again there.
+    #[error(
+        "a second front would form at t = {time} s, when the surface returns to the melting temperature"
+    )]
+    SecondFront {
+        /// When, in seconds.
+        time: f64,
+    },
+    /// A prescribed surface temperature reached the ablation temperature.
+    #[error(
+        "the surface temperature reaches the ablation temperature at t = {time} s, where it no longer fixes a recession rate; give a heat flux"
+    )]
+    AblationNeedsFlux {
+        /// When, in seconds.
+        time: f64,
+    },
+    /// The load drew out more heat than the body holds.
+    #[error("the surface cools to absolute zero at t = {time} s")]
+    AbsoluteZero {
+        /// When, in seconds.
+        time: f64,
+    },
+    /// The droplet has cooled until it no longer evaporates.
+    #[error(
+        "the gas cannot evaporate the droplet: evaporation has ceased by t = {time} s, with the surface at {surface_temperature} K"
+    )]
+    CannotEvaporate {
+        /// When, in seconds.
+        time: f64,
+        /// The surface temperature then, in kelvin.
+        surface_temperature: f64,
+    },
+    /// No step, however short, could be taken.
+    #[error("the step size collapsed to {step_size} s at t = {time} s")]
+    StepCollapsed {
+        /// When, in seconds.
+        time: f64,
+        /// The last step tried, in seconds.
+        step_size: f64,
+    },
+    /// One pass over the run needed more steps than [`Solver::with_max_steps`](crate::Solver::with_max_steps) allows.
+    #[error("the limit of {limit} steps was reached at t = {time} s")]
+    TooManySteps {
+        /// When, in seconds.
+        time: f64,
+        /// The limit.
+        limit: usize,
+    },
+    /// The observer asked to stop.
+    #[error("stopped on request at t = {time} s")]
+    Interrupted {
+        /// When, in seconds.
+        time: f64,
+    },
+}
+
+/// An [`Error`] with the solution up to the moment at which it arose.
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("{error}")]
+pub struct Failure {
+    error: Error,
+    solution: Option<Box<Solution>>,
+}
+
+impl Failure {
+    pub(crate) fn new(error: Error, solution: Solution) -> Self {
+        Self {
+            error,
+            solution: Some(Box::new(solution)),
+        }
+    }
+
+    /// The cause.
+    pub fn error(&self) -> &Error {
+        &self.error
+    }
+
+    /// The solution so far; `None` if the input was refused before the run began.
+    pub fn solution(&self) -> Option<&Solution> {
+        self.solution.as_deref()
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self {
+            error,
+            solution: None,
+        }
+    }
+}
+
+/// The values that an input may take.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Allowed {
+    Finite,
+    Positive,
+    NonNegative,
+    Fraction,
+}
+
+impl Allowed {
+    pub(crate) fn admits(self, value: f64) -> bool {
+        value.is_finite()
+            && match self {
+                Self::Finite => true,
+                Self::Positive => value > 0.0,
+                Self::NonNegative => value >= 0.0,
+                Self::Fraction => (0.0..=1.0).contains(&value),
+            }
+    }
+
+    pub(crate) fn description(self) -> &'static str {
+        match self {
+            Self::Finite => "finite",
+            Self::Positive => "positive and finite",
+            Self::NonNegative => "finite and not negative",
+            Self::Fraction => "between 0 and 1",
+        }
+    }
+
+    pub(crate) fn check(self, name: &'static str, value: f64) -> Result<(), Error> {
+        require(self.admits(value), name, value, self.description())
+    }
+}
+
+/// Refuses `value` unless `holds`.
+pub(crate) fn require(
+    holds: bool,
+    name: &'static str,
+    value: f64,
+    allowed: &'static str,
+) -> Result<(), Error> {
+    if holds {
+        Ok(())
+    } else {
+        Err(Error::InvalidParameter {
+            name,
+            value,
+            allowed,
+        })
+    }
+}
