@@ -1,0 +1,236 @@
+//! A field on a rectangle, in colour, with its colour bar.
+
+use base64::Engine;
+use plotters::prelude::*;
+use plotters::style::text_anchor::HPos;
+
+use crate::axis::Scale;
+use crate::canvas::{self, BOTTOM, LEFT, Page, TOP, UNIT, font, plain, text_width};
+use crate::{Axis, Error};
+
+const LONG_SIDE: i32 = 360;
+/// The rectangle keeps its proportions unless that makes a side shorter than this.
+const SHORT_SIDE: i32 = 200;
+const BAR_GAP: i32 = 16;
+const BAR_WIDTH: i32 = 16;
+/// Palette entries: the shades of the scale, then these two.
+const SHADES: u8 = 254;
+const BELOW_RANGE: u8 = 254;
+const NOT_SHOWN: u8 = 255;
+
+/// Values on the nodes of a rectangle, each filling the area nearest to it.
+#[derive(Debug, Clone)]
+pub struct HeatMap {
+    title: String,
+    x: (String, Vec<f64>),
+    y: (String, Vec<f64>),
+    colour: Axis,
+    values: Vec<f64>,
+    below_range_label: Option<String>,
+}
+
+impl HeatMap {
+    /// `x` and `y` are a label and ascending node positions; x runs fastest in `values`.
+    pub fn new(
+        title: impl Into<String>,
+        x: (&str, &[f64]),
+        y: (&str, &[f64]),
+        colour: Axis,
+        values: &[f64],
+    ) -> Self {
+        Self {
+            title: title.into(),
+            x: (x.0.to_owned(), x.1.to_vec()),
+            y: (y.0.to_owned(), y.1.to_vec()),
+            colour,
+            values: values.to_vec(),
+            below_range_label: None,
+        }
+    }
+
+    /// Paints values below the colour axis' fixed range red, and explains that colour by `label`.
+    #[must_use]
+    pub fn with_below_range_marked(mut self, label: impl Into<String>) -> Self {
+        self.below_range_label = Some(label.into());
+        self
+    }
+
+    /// The map as an SVG document.
+    pub fn to_svg(&self) -> Result<String, Error> {
+        let (columns, rows, values) = (self.x.1.len(), self.y.1.len(), self.values.len());
+        if values == 0 || columns.checked_mul(rows) != Some(values) {
+            return Err(Error::Shape {
+                columns,
+                rows,
+                values,
+            });
+        }
+        let fit = |nodes: &[f64]| Axis::linear("").fit(nodes.iter().copied(), 0.0);
+        let (x, y) = (fit(&self.x.1), fit(&self.y.1));
+        let colour = self.colour.fit(self.values.iter().copied(), 0.0);
+        let aspect = (x.high - x.low) / (y.high - y.low);
+        let side =
+            |ratio: f64| ((f64::from(LONG_SIDE) * ratio) as i32).clamp(SHORT_SIDE, LONG_SIDE);
+        let (width, height) = (side(aspect).max(LONG_SIDE * 3 / 4), side(1.0 / aspect));
+        let bar_left = LEFT + width + BAR_GAP;
+        let page_width = (bar_left + BAR_WIDTH + 96).max(LEFT + text_width(&self.title, 18));
+
+        let svg = canvas::render((page_width, TOP + height + BOTTOM + 6), |page| {
+            canvas::frame(
+                page,
+                &self.title,
+                (width, height),
+                (&self.x.0, x),
+                (&self.y.0, y),
+            )?;
+            self.label_bar(page, colour, bar_left, height)
+        })?;
+
+        let columns_shown = nearest_nodes(&self.x.1, x, 2 * width);
+        let rows_shown = nearest_nodes(&self.y.1, y, 2 * height);
+        let field: Vec<u8> = rows_shown
+            .iter()
+            .rev()
+            .flat_map(|row| {
+                columns_shown
+                    .iter()
+                    .map(move |column| row * columns + column)
+            })
+            .map(|node| self.shade(self.values[node], colour))
+            .collect();
+        let bar: Vec<u8> = (0..SHADES).rev().collect();
+        let images = image(&field, columns_shown.len(), LEFT, (width, height))?
+            + &image(&bar, 1, bar_left, (BAR_WIDTH, height))?;
+        Ok(svg.replacen("</svg>", &(images + "</svg>"), 1))
+    }
+
+    fn shade(&self, value: f64, scale: Scale) -> u8 {
+        match self
+            .colour
+            .coordinate(value)
+            .map(|coordinate| scale.fraction(coordinate))
+        {
+            None => NOT_SHOWN,
+            Some(fraction) if fraction < 0.0 && self.below_range_label.is_some() => BELOW_RANGE,
+            Some(fraction) => (fraction.clamp(0.0, 1.0) * f64::from(SHADES - 1)).round() as u8,
+        }
+    }
+
+    fn label_bar(
+        &self,
+        page: &Page<'_>,
+        scale: Scale,
+        left: i32,
+        height: i32,
+    ) -> Result<(), Error> {
+        let right = (left + BAR_WIDTH) * UNIT;
+        for tick in scale.ticks() {
+            let y = TOP * UNIT + ((1.0 - scale.fraction(tick)) * f64::from(height * UNIT)) as i32;
+            let pen = canvas::INK.stroke_width(canvas::units(1));
+            page.draw(&PathElement::new([(right, y), (right + 4 * UNIT, y)], pen))?;
+            page.draw_text(
+                &scale.tick_label(tick),
+                &font(15, HPos::Left),
+                (right + 7 * UNIT, y),
+            )?;
+        }
+        let upright = font(17, HPos::Center).transform(FontTransform::Rotate270);
+        let beside_bar = (right + 80 * UNIT, (TOP + height / 2) * UNIT);
+        page.draw_text(&plain(&self.colour.label), &upright, beside_bar)?;
+        if let Some(label) = &self.below_range_label {
+            let y = (TOP + height + 32) * UNIT;
+            let corners = [(left * UNIT, y - 6 * UNIT), (right, y + 6 * UNIT)];
+            page.draw(&Rectangle::new(
+                corners,
+                palette_colour(BELOW_RANGE).filled(),
+            ))?;
+            page.draw_text(&plain(label), &font(15, HPos::Left), (right + 7 * UNIT, y))?;
+        }
+        Ok(())
+    }
+}
+
+/// The node nearest to the centre of each of `pixels` pixels.
+fn nearest_nodes(nodes: &[f64], scale: Scale, pixels: i32) -> Vec<usize> {
+    let faces: Vec<f64> = nodes
+        .windows(2)
+        .map(|pair| pair[0].midpoint(pair[1]))
+        .collect();
+    (0..pixels)
+        .map(|pixel| scale.at((f64::from(pixel) + 0.5) / f64::from(pixels)))
+        .map(|position| faces.partition_point(|&face| face < position))
+        .collect()
+}
+
+fn palette_colour(index: u8) -> RGBColor {
+    match index {
+        BELOW_RANGE => RGBColor(255, 64, 64),
+        NOT_SHOWN => RGBColor(200, 200, 200),
+        shade => ViridisRGB::get_color(f32::from(shade) / f32::from(SHADES - 1)),
+    }
+}
+
+/// An SVG element that stretches a raster of palette entries over `size` pixels. As one embedded
+/// PNG it is about a hundredth the size of a rectangle for each node.
+fn image(raster: &[u8], columns: usize, left: i32, size: (i32, i32)) -> Result<String, Error> {
+    let mut bytes = Vec::new();
+    let mut encoder =
+        png::Encoder::new(&mut bytes, columns as u32, (raster.len() / columns) as u32);
+    encoder.set_color(png::ColorType::Indexed);
+    let palette = (0..=u8::MAX)
+        .map(palette_colour)
+        .flat_map(|RGBColor(r, g, b)| [r, g, b]);
+    encoder.set_palette(palette.collect::<Vec<u8>>());
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(raster)?;
+    writer.finish()?;
+    Ok(format!(
+        "<image x=\"{}\" y=\"{}\" width=\"{}\" height=\"{}\" preserveAspectRatio=\"none\" \
+         href=\"data:image/png;base64,{}\"/>\n",
+        left * UNIT,
+        TOP * UNIT,
+        size.0 * UNIT,
+        size.1 * UNIT,
+        base64::engine::general_purpose::STANDARD.encode(bytes),
+    ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn map(values: &[f64]) -> HeatMap {
+        let colour = Axis::linear("u").with_range(0.0, 1.0);
+        HeatMap::new("", ("x", &[0.0, 1.0]), ("y", &[0.0, 1.0]), colour, values)
+    }
+
+    #[test]
+    fn values_must_fill_the_grid() {
+        assert!(matches!(
+            map(&[0.0; 3]).to_svg(),
+            Err(Error::Shape { values: 3, .. })
+        ));
+        assert_eq!(
+            map(&[0.0; 4]).to_svg().unwrap().matches("<image").count(),
+            2
+        );
+    }
+
+    #[test]
+    fn undershoots_and_nans_have_colours_of_their_own() {
+        let map = map(&[0.0; 4]).with_below_range_marked("u < 0");
+        let scale = map.colour.fit(std::iter::empty(), 0.0);
+        let shades = [-0.1, 0.0, 1.0, f64::NAN].map(|value| map.shade(value, scale));
+        assert_eq!(shades, [BELOW_RANGE, 0, SHADES - 1, NOT_SHOWN]);
+    }
+
+    #[test]
+    fn stretched_nodes_fill_the_area_nearest_to_them() {
+        let nodes = [0.0, 0.4, 1.0];
+        let scale = Axis::linear("").fit(nodes.into_iter(), 0.0);
+        assert_eq!(
+            nearest_nodes(&nodes, scale, 10),
+            [0, 0, 1, 1, 1, 1, 1, 2, 2, 2]
+        );
+    }
+}
