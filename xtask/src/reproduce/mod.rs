@@ -1,0 +1,82 @@
+//! `cargo xtask reproduce`: one module computes each paper, and `frame` judges and shows the cells.
+
+mod frame;
+
+#[cfg(feature = "stefan")]
+const _: () = (); // ablation, two_phase and droplet
+
+#[cfg(feature = "porous")]
+const _: () = (); // porous
+
+#[cfg(feature = "taxis")]
+const _: () = (); // taxis
+
+use std::fs;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, ensure};
+use clap::builder::PossibleValuesParser;
+
+pub(crate) use frame::{Computed, Run};
+use frame::{Paper, Verdict, paper};
+
+const PAPERS: &[Paper] = &[
+    // #[cfg(feature = "porous")]
+    // paper!("porous", porous),
+
+    // #[cfg(feature = "taxis")]
+    // paper!("taxis", taxis),
+
+    // #[cfg(feature = "stefan")]
+    // paper!("ablation", ablation),
+];
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// The papers to reproduce [default: all]
+    #[arg(value_name = "PAPER", value_parser = PossibleValuesParser::new(PAPERS.iter().map(|paper| paper.name)))]
+    papers: Vec<String>,
+    /// The folder for results.csv, index.html and the figures [default: target/reproduce]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Also run the slow stand-ins for the third-party codes of the taxis paper
+    #[arg(long)]
+    full: bool,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Result<()> {
+    let out = arguments
+        .out
+        .clone()
+        .unwrap_or_else(|| crate::workspace_root().join("target/reproduce"));
+    fs::create_dir_all(&out).with_context(|| format!("cannot create {}", out.display()))?;
+    let machine = format!(
+        "{} threads, SIMD level {:?}",
+        rayon::current_num_threads(),
+        "TBD"
+    );
+    eprintln!("Reproducing on {machine}");
+
+    let wanted = |paper: &&Paper| {
+        arguments.papers.is_empty() || arguments.papers.iter().any(|name| name == paper.name)
+    };
+    let mut outcomes = Vec::new();
+    for paper in PAPERS.iter().filter(wanted) {
+        let outcome = paper.reproduce(arguments.full)?;
+        frame::print(&frame::paper_text(&outcome))?;
+        outcomes.push(outcome);
+    }
+    frame::write_files(&out, &outcomes, &machine)?;
+    frame::print(&frame::scoreboard_text(&outcomes))?;
+    frame::print(&format!(
+        "\nWrote results.csv and index.html to {}\n",
+        out.display()
+    ))?;
+
+    let failures: usize = outcomes
+        .iter()
+        .map(|outcome| outcome.count(Verdict::Fail))
+        .sum();
+    ensure!(failures == 0, "{failures} cells have the verdict FAIL");
+    Ok(())
+}
