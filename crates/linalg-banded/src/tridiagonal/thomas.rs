@@ -1,0 +1,152 @@
+//! Factors without pivoting.
+
+use super::elimination::{Border, Reduced, Step};
+use super::{Tridiagonal, twisted};
+use crate::buffer::resize;
+use crate::error::{check_len, checked_solve};
+use crate::pack::{Pack, Single};
+use crate::scalar::cancellation_limit;
+use crate::{Error, Operand, Place, Scalar};
+
+/// The factors of a plain or cyclic [`Tridiagonal`] matrix, found without pivoting.
+///
+/// This is the Thomas algorithm. It suits diagonally dominant, positive definite and M-matrices.
+/// On others it watches the growth of the entries, and returns [`Error::NeedsPivoting`] where it
+/// would lose accuracy. [`BatchSolver::solve_shared`](crate::BatchSolver::solve_shared) applies
+/// the factors to every line of an array.
+///
+/// The default value holds no factors.
+#[derive(Clone, Debug, Default)]
+pub struct Thomas<T> {
+    pub(crate) size: Option<usize>,
+    pub(crate) rows: Vec<FactorRow<T>>,
+    /// For a cyclic matrix, the spike and the weight of each row but the last.
+    border: Vec<[T; 2]>,
+    /// The bottom left entry of a cyclic matrix.
+    pub(crate) corner: Option<T>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct FactorRow<T> {
+    pub(crate) lower: T,
+    pub(crate) reciprocal: T,
+    pub(crate) upper: T,
+}
+
+impl<T: Scalar> Thomas<T> {
+    /// Factors `matrix`.
+    ///
+    /// # Errors
+    /// As [`refactor`](Self::refactor).
+    pub fn new(matrix: Tridiagonal<'_, T>) -> Result<Self, Error> {
+        let mut factors = Self::default();
+        factors.refactor(matrix)?;
+        Ok(factors)
+    }
+
+    /// Replaces the factors by those of `matrix`, reusing their storage.
+    ///
+    /// # Errors
+    /// [`Error::NeedsPivoting`], [`Error::Singular`], [`Error::NonFinite`] or [`Error::Overflow`],
+    /// with the row. There are then no factors.
+    pub fn refactor(&mut self, matrix: Tridiagonal<'_, T>) -> Result<(), Error> {
+        self.size = None;
+        self.eliminate(matrix).map_err(|error| {
+            let error = error.moved(|place| Place::row(place.row));
+            matrix.non_finite_entry().unwrap_or(error)
+        })?;
+        self.size = Some(matrix.size());
+        Ok(())
+    }
+
+    fn eliminate(&mut self, matrix: Tridiagonal<'_, T>) -> Result<(), Error> {
+        let (pack, size) = (Single::new(), matrix.size());
+        self.corner = matrix.corners.map(|[_, bottom]| bottom);
+        let cyclic = self.corner.is_some();
+        resize(&mut self.rows, size, FactorRow::default())?;
+        resize(&mut self.border, if cyclic { size - 1 } else { 0 }, [T::ZERO; 2])?;
+        let (mut above, mut border) = (Reduced::none(pack), Border::new(pack));
+        for (row, factors) in self.rows.iter_mut().enumerate() {
+            let [lower, diagonal, upper] = matrix.row(row);
+            let equation = [lower, diagonal, upper, T::ZERO];
+            let is_last = row + 1 == size;
+            let step = if cyclic && is_last {
+                border.close(pack, equation)
+            } else {
+                Step::new(pack, equation, above)
+            };
+            step.check(pack, row, is_last.then(|| cancellation_limit(size)))?;
+            above = Reduced { rhs: T::ZERO, ..step.reduced };
+            *factors = FactorRow { lower, reciprocal: step.reciprocal, upper: above.upper };
+            if let Some(stored) = self.border.get_mut(row) {
+                let weight = border.weight;
+                border.advance(pack, lower * step.reciprocal, above);
+                *stored = [border.spike, weight];
+            }
+        }
+        Ok(())
+    }
+
+    /// Overwrites `rhs` with the solution.
+    ///
+    /// # Errors
+    /// [`Error::NotFactored`], [`Error::SizeMismatch`] or [`Error::NonFinite`], which leave `rhs`
+    /// as it was, or [`Error::Overflow`].
+    pub fn solve(&self, rhs: &mut [T]) -> Result<(), Error> {
+        checked_solve(self.size, rhs, |values| {
+            let open_rows = values.len() - usize::from(self.corner.is_some());
+            let mut above = T::ZERO;
+            for (value, row) in values[..open_rows].iter_mut().zip(&self.rows) {
+                above = (*value - row.lower * above) * row.reciprocal;
+                *value = above;
+            }
+            self.close_cycle(Single::new(), values, 1);
+            let mut below = T::ZERO;
+            for (value, row) in values.iter_mut().zip(&self.rows).rev() {
+                below = *value - row.upper * below;
+                *value = below;
+            }
+        })
+    }
+
+    /// Overwrites `rhs` with the solution for a matrix that is needed only once.
+    ///
+    /// It eliminates from both ends at once, which is about twice as fast as
+    /// [`refactor`](Self::refactor) and [`solve`](Self::solve) and rounds differently. It uses
+    /// the storage of the factors as scratch, and leaves none.
+    ///
+    /// # Errors
+    /// Those of `refactor` and `solve`. Only [`Error::Overflow`] changes `rhs`.
+    pub fn solve_once(&mut self, matrix: Tridiagonal<'_, T>, rhs: &mut [T]) -> Result<(), Error> {
+        self.size = None;
+        check_len(Operand::Rhs, matrix.size(), rhs.len())?;
+        resize(&mut self.rows, matrix.size(), FactorRow::default())?;
+        if twisted::eliminate(matrix, rhs, &mut self.rows) {
+            return twisted::substitute(&self.rows, rhs);
+        }
+        let result = self.refactor(matrix).and_then(|()| self.solve(rhs));
+        self.size = None;
+        result
+    }
+
+    /// Turns the forward sweep of a cyclic system into that of a plain one, by solving for the
+    /// last unknown and moving its terms to the right. Row `i` stands at `values[i·stride]`.
+    #[inline(always)]
+    pub(crate) fn close_cycle<P: Pack<Scalar = T>>(&self, pack: P, values: &mut [T], stride: usize) {
+        let Some(corner) = self.corner else { return };
+        let (mut sum, mut above) = (pack.zero(), pack.zero());
+        for (row, &[_, weight]) in self.border.iter().enumerate() {
+            above = pack.load(values, row * stride);
+            sum = sum + pack.splat(weight) * above;
+        }
+        let last = self.border.len();
+        let FactorRow { lower, reciprocal, .. } = self.rows[last];
+        let rhs = pack.load(values, last * stride) - pack.splat(lower) * above;
+        let unknown = (rhs - pack.splat(corner) * sum) * pack.splat(reciprocal);
+        pack.store(unknown, values, last * stride);
+        for (row, &[spike, _]) in self.border.iter().enumerate() {
+            let moved = pack.load(values, row * stride) - pack.splat(spike) * unknown;
+            pack.store(moved, values, row * stride);
+        }
+    }
+}
