@@ -9,7 +9,9 @@ pub(crate) const CACHE_LINE: usize = 64;
 pub(crate) fn resize<T: Clone>(storage: &mut Vec<T>, len: usize, fill: T) -> Result<(), Error> {
     storage
         .try_reserve_exact(len.saturating_sub(storage.len()))
-        .map_err(|_| Error::OutOfMemory { bytes: len.saturating_mul(size_of::<T>()) })?;
+        .map_err(|_| Error::OutOfMemory {
+            bytes: len.saturating_mul(size_of::<T>()),
+        })?;
     storage.resize(len, fill);
     Ok(())
 }

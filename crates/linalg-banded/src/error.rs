@@ -85,11 +85,18 @@ pub struct Place {
 
 impl Place {
     pub(crate) fn row(row: usize) -> Self {
-        Self { system: None, row, column: None }
+        Self {
+            system: None,
+            row,
+            column: None,
+        }
     }
 
     pub(crate) fn entry(row: usize, column: usize) -> Self {
-        Self { column: Some(column), ..Self::row(row) }
+        Self {
+            column: Some(column),
+            ..Self::row(row)
+        }
     }
 }
 
@@ -139,13 +146,21 @@ impl fmt::Display for Operand {
 
 impl Error {
     pub(crate) fn invalid(name: &'static str, value: usize, allowed: &'static str) -> Self {
-        Self::InvalidParameter { name, value: value as f64, allowed }
+        Self::InvalidParameter {
+            name,
+            value: value as f64,
+            allowed,
+        }
     }
 
     /// The error for a pivot, computed from finite input, that has no finite reciprocal.
     pub(crate) fn bad_pivot(is_zero: bool, row: usize) -> Self {
         let place = Place::row(row);
-        if is_zero { Self::Singular { place } } else { Self::Overflow { place } }
+        if is_zero {
+            Self::Singular { place }
+        } else {
+            Self::Overflow { place }
+        }
     }
 
     /// The same error at another place.
@@ -162,13 +177,24 @@ impl Error {
 }
 
 pub(crate) fn check_len(operand: Operand, expected: usize, found: usize) -> Result<(), Error> {
-    if expected == found { Ok(()) } else { Err(Error::SizeMismatch { operand, expected, found }) }
+    if expected == found {
+        Ok(())
+    } else {
+        Err(Error::SizeMismatch {
+            operand,
+            expected,
+            found,
+        })
+    }
 }
 
 #[inline(always)]
 pub(crate) fn first_non_finite<T: Scalar>(values: &[T]) -> Option<usize> {
     // The first pass has no early exit, so it vectorises.
-    if values.iter().fold(true, |finite, value| finite & value.is_finite()) {
+    if values
+        .iter()
+        .fold(true, |finite, value| finite & value.is_finite())
+    {
         return None;
     }
     values.iter().position(|value| !value.is_finite())
@@ -184,8 +210,15 @@ pub(crate) fn checked_solve<T: Scalar>(
 ) -> Result<(), Error> {
     check_len(Operand::Rhs, size.ok_or(Error::NotFactored)?, rhs.len())?;
     if let Some(row) = first_non_finite(rhs) {
-        return Err(Error::NonFinite { operand: Operand::Rhs, place: Place::row(row) });
+        return Err(Error::NonFinite {
+            operand: Operand::Rhs,
+            place: Place::row(row),
+        });
     }
     substitute(rhs);
-    first_non_finite(rhs).map_or(Ok(()), |row| Err(Error::Overflow { place: Place::row(row) }))
+    first_non_finite(rhs).map_or(Ok(()), |row| {
+        Err(Error::Overflow {
+            place: Place::row(row),
+        })
+    })
 }

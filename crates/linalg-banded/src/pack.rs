@@ -166,7 +166,11 @@ impl<T: Scalar + SimdFloatElement, S: Simd> Pack for Wide<T, S> {
     }
 
     #[inline(always)]
-    fn select_le(self, [a, b]: [Self::Vector; 2], [then, otherwise]: [Self::Vector; 2]) -> Self::Vector {
+    fn select_le(
+        self,
+        [a, b]: [Self::Vector; 2],
+        [then, otherwise]: [Self::Vector; 2],
+    ) -> Self::Vector {
         a.simd_le(b).select(then, otherwise)
     }
 

@@ -105,9 +105,11 @@ impl SimdLevel {
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
             Token::Avx2(simd) => run_wide(simd, kernel, Some(Self::SCALAR)),
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            Token::Avx512(simd) => {
-                run_wide(simd, kernel, simd.level().as_avx2().map(Token::Avx2).map(Self))
-            }
+            Token::Avx512(simd) => run_wide(
+                simd,
+                kernel,
+                simd.level().as_avx2().map(Token::Avx2).map(Self),
+            ),
             #[cfg(target_arch = "aarch64")]
             Token::Neon(simd) => run_wide(simd, kernel, Some(Self::SCALAR)),
         }

@@ -29,13 +29,26 @@ impl<T: Scalar> Kernel<T> for Factorisation<'_, T> {
     #[inline(always)]
     fn run<P: Pack<Scalar = T>>(self, pack: P) -> Result<(), Error> {
         let Self { matrix, factors } = self;
-        let &Banded { size, lower, upper, .. } = matrix;
+        let &Banded {
+            size, lower, upper, ..
+        } = matrix;
         let reach = lower + upper;
         let pitch = (lower + reach.max(2 * P::LEN)).next_multiple_of(P::LEN);
-        let layout = Layout { lower, upper, origin: reach.next_multiple_of(P::LEN), pitch };
+        let layout = Layout {
+            lower,
+            upper,
+            origin: reach.next_multiple_of(P::LEN),
+            pitch,
+        };
         resize(&mut factors.pivots, size, 0)?;
-        let len = (size + 2).saturating_mul(pitch + 1).saturating_add(layout.origin);
-        let mut band = Band { pack, layout, entries: factors.entries.reserve(len)? };
+        let len = (size + 2)
+            .saturating_mul(pitch + 1)
+            .saturating_add(layout.origin);
+        let mut band = Band {
+            pack,
+            layout,
+            entries: factors.entries.reserve(len)?,
+        };
 
         let (mut loaded, mut last_column, mut widest) = (0, 0, upper);
         for (step, pivot_row) in factors.pivots.iter_mut().enumerate() {
@@ -50,12 +63,18 @@ impl<T: Scalar> Kernel<T> for Factorisation<'_, T> {
             widest = widest.max(last_column - step);
             if *pivot_row != step {
                 for column in step..last_column + 1 {
-                    band.entries.swap(layout.offset(step, column), layout.offset(*pivot_row, column));
+                    band.entries.swap(
+                        layout.offset(step, column),
+                        layout.offset(*pivot_row, column),
+                    );
                 }
             }
             band.eliminate(step, rows, last_column - step)?;
         }
-        factors.layout = Layout { upper: widest, ..layout };
+        factors.layout = Layout {
+            upper: widest,
+            ..layout
+        };
         Ok(())
     }
 }
@@ -76,7 +95,10 @@ impl<T: Scalar, P: Pack<Scalar = T>> Band<'_, P> {
         let (fill, band) = self.entries[start..][..lower + height].split_at_mut(lower);
         fill.fill(T::ZERO);
         band.copy_from_slice(source);
-        if source.iter().fold(true, |finite, entry| finite & entry.is_finite()) {
+        if source
+            .iter()
+            .fold(true, |finite, entry| finite & entry.is_finite())
+        {
             Ok(())
         } else {
             // The caller looks the entry up.
@@ -92,15 +114,26 @@ impl<T: Scalar, P: Pack<Scalar = T>> Band<'_, P> {
             return inside;
         }
         let lane = pack.load(&std::array::from_fn::<_, MAX_LANES, _>(T::from_usize), 0);
-        let [start, end] = [rows.start.saturating_sub(first), (rows.end - first).min(P::LEN)];
-        let from_start = pack.select_le([pack.splat(T::from_usize(start)), lane], [inside, outside]);
-        pack.select_le([pack.splat(T::from_usize(end)), lane], [outside, from_start])
+        let [start, end] = [
+            rows.start.saturating_sub(first),
+            (rows.end - first).min(P::LEN),
+        ];
+        let from_start =
+            pack.select_le([pack.splat(T::from_usize(start)), lane], [inside, outside]);
+        pack.select_le(
+            [pack.splat(T::from_usize(end)), lane],
+            [outside, from_start],
+        )
     }
 
     /// The first row of each vector that meets `rows`.
     #[inline(always)]
     fn vectors(rows: &Range<usize>) -> impl Iterator<Item = usize> + use<T, P> {
-        let end = if rows.is_empty() { 0 } else { rows.end.div_ceil(P::LEN) };
+        let end = if rows.is_empty() {
+            0
+        } else {
+            rows.end.div_ceil(P::LEN)
+        };
         (rows.start / P::LEN..end).map(|vector| vector * P::LEN)
     }
 
@@ -139,7 +172,11 @@ impl<T: Scalar, P: Pack<Scalar = T>> Band<'_, P> {
             let entries = pack.load(self.entries, at);
             let scaled = entries * pack.splat(reciprocal);
             let multipliers = self.select_rows(first, &rows, [scaled, pack.zero()]);
-            pack.store(self.select_rows(first, &rows, [scaled, entries]), self.entries, at);
+            pack.store(
+                self.select_rows(first, &rows, [scaled, entries]),
+                self.entries,
+                at,
+            );
             let mut rest = &mut self.entries[layout.offset(top, step + 1)..];
             for _ in 0..columns {
                 let column;

@@ -64,8 +64,14 @@ impl<T: Scalar> BandedLu<T> {
     /// [`Error::OutOfMemory`]. There are then no factors.
     pub fn refactor(&mut self, matrix: &Banded<T>) -> Result<(), Error> {
         self.size = None;
-        T::factor_band(self.simd, Factorisation { matrix, factors: self })
-            .map_err(|error| matrix.non_finite_entry().unwrap_or(error))?;
+        T::factor_band(
+            self.simd,
+            Factorisation {
+                matrix,
+                factors: self,
+            },
+        )
+        .map_err(|error| matrix.non_finite_entry().unwrap_or(error))?;
         self.check_last_pivot()?;
         self.size = Some(matrix.size());
         Ok(())
@@ -74,7 +80,9 @@ impl<T: Scalar> BandedLu<T> {
     /// Compares the last pivot with the terms subtracted from it, following its row back through
     /// the exchanges.
     fn check_last_pivot(&self) -> Result<(), Error> {
-        let Some(last) = self.pivots.len().checked_sub(1) else { return Ok(()) };
+        let Some(last) = self.pivots.len().checked_sub(1) else {
+            return Ok(());
+        };
         let entry = |row, column| self.entries.as_slice()[self.layout.offset(row, column)];
         let (mut row, mut subtracted) = (last, T::ZERO);
         for step in (last.saturating_sub(self.layout.upper)..last).rev() {
@@ -86,7 +94,9 @@ impl<T: Scalar> BandedLu<T> {
             }
         }
         if subtracted * entry(last, last).abs() * cancellation_limit(last + 1) > T::ONE {
-            return Err(Error::Singular { place: Place::row(last) });
+            return Err(Error::Singular {
+                place: Place::row(last),
+            });
         }
         Ok(())
     }
@@ -97,7 +107,9 @@ impl<T: Scalar> BandedLu<T> {
     /// [`Error::NotFactored`], [`Error::SizeMismatch`] or [`Error::NonFinite`], which leave `rhs`
     /// as it was, or [`Error::Overflow`].
     pub fn solve(&self, rhs: &mut [T]) -> Result<(), Error> {
-        checked_solve(self.size, rhs, |values| self.substitute_permuted(values, |row| row))
+        checked_solve(self.size, rhs, |values| {
+            self.substitute_permuted(values, |row| row)
+        })
     }
 
     /// Solves for a right-hand side whose row `i` stands at `values[at(i)]`.

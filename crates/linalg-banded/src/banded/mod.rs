@@ -74,7 +74,11 @@ impl<T: Scalar> Banded<T> {
     pub(crate) fn reset(&mut self, size: usize, lower: usize, upper: usize) -> Result<(), Error> {
         let [lower, upper] = [lower, upper].map(|width| width.min(size.saturating_sub(1)));
         self.entries.clear();
-        resize(&mut self.entries, size.saturating_mul(band_height(lower, upper)), T::ZERO)?;
+        resize(
+            &mut self.entries,
+            size.saturating_mul(band_height(lower, upper)),
+            T::ZERO,
+        )?;
         (self.size, self.lower, self.upper) = (size, lower, upper);
         Ok(())
     }
@@ -96,7 +100,8 @@ impl<T: Scalar> Banded<T> {
 
     /// An entry, or `None` outside the band.
     pub fn entry(&self, row: usize, column: usize) -> Option<T> {
-        self.stores(row, column).then(|| self.entries[self.offset(row, column)])
+        self.stores(row, column)
+            .then(|| self.entries[self.offset(row, column)])
     }
 
     /// An entry to set or add to.
@@ -105,7 +110,9 @@ impl<T: Scalar> Banded<T> {
     /// [`Error::OutsideBand`].
     pub fn entry_mut(&mut self, row: usize, column: usize) -> Result<&mut T, Error> {
         if !self.stores(row, column) {
-            return Err(Error::OutsideBand { place: Place::entry(row, column) });
+            return Err(Error::OutsideBand {
+                place: Place::entry(row, column),
+            });
         }
         let offset = self.offset(row, column);
         Ok(&mut self.entries[offset])
@@ -131,7 +138,10 @@ impl<T: Scalar> Banded<T> {
         check_len(Operand::Rhs, self.size, product.len())?;
         product.fill(T::ZERO);
         for (column, &value) in vector.iter().enumerate() {
-            for (sum, &entry) in product[self.rows(column)].iter_mut().zip(self.column(column)) {
+            for (sum, &entry) in product[self.rows(column)]
+                .iter_mut()
+                .zip(self.column(column))
+            {
                 *sum += entry * value;
             }
         }
@@ -163,7 +173,10 @@ impl<T: Scalar> Banded<T> {
         let height = band_height(self.lower, self.upper);
         let column = offset / height;
         let place = Place::entry(column + offset % height - self.upper, column);
-        Some(Error::NonFinite { operand: Operand::Matrix, place })
+        Some(Error::NonFinite {
+            operand: Operand::Matrix,
+            place,
+        })
     }
 }
 

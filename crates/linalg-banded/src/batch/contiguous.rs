@@ -20,7 +20,12 @@ pub(super) fn tile_width(lanes: usize) -> usize {
 pub(super) fn solve<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
     pack: P,
     sweep: S,
-    TileSolve { mut tile, matrices, scratch, .. }: TileSolve<'_, T>,
+    TileSolve {
+        mut tile,
+        matrices,
+        scratch,
+        ..
+    }: TileSolve<'_, T>,
 ) -> Result<(), Error> {
     let (size, width, group_width) = (tile.lines.size(), tile.width, VECTORS * P::LEN);
     let cell_len = sweep.fields() * P::LEN;
@@ -40,9 +45,17 @@ pub(super) fn solve<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
         let mut upcoming = tile.offset(first_line + group_width);
         while row < size {
             let run_start = row;
-            let run_end = if row + run_len + P::LEN <= size { row + run_len } else { size };
+            let run_end = if row + run_len + P::LEN <= size {
+                row + run_len
+            } else {
+                size
+            };
             if let Matrices::Produced(produce) = matrices {
-                for (lane, room) in produced.chunks_exact_mut(3 * pitch).take(last_lane + 1).enumerate() {
+                for (lane, room) in produced
+                    .chunks_exact_mut(3 * pitch)
+                    .take(last_lane + 1)
+                    .enumerate()
+                {
                     let run = tile.run(first_line + lane, run_start, run_end - run_start);
                     let rhs = &mut tile.segment(first_line + lane)[run_start..run_end];
                     produce(run, Rows::new(room, pitch, rhs));
@@ -60,15 +73,18 @@ pub(super) fn solve<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
                     block[3][..P::LEN].copy_from_slice(&pack.transpose(loaded)[..P::LEN]);
                     for diagonal in 0..if S::READS_MATRIX { 3 } else { 0 } {
                         let (source, at, stride) = match matrices {
-                            Matrices::Stored(arrays) => {
-                                (arrays[diagonal], tile.offset(first_line) + start, tile.stride)
-                            }
+                            Matrices::Stored(arrays) => (
+                                arrays[diagonal],
+                                tile.offset(first_line) + start,
+                                tile.stride,
+                            ),
                             _ => (&*produced, diagonal * pitch + start - run_start, 3 * pitch),
                         };
                         for (index, entries) in loaded[..P::LEN].iter_mut().enumerate() {
                             *entries = pack.load(source, at + lane(index) * stride);
                         }
-                        block[diagonal][..P::LEN].copy_from_slice(&pack.transpose(loaded)[..P::LEN]);
+                        block[diagonal][..P::LEN]
+                            .copy_from_slice(&pack.transpose(loaded)[..P::LEN]);
                     }
                 }
                 for index in row - start..P::LEN {
@@ -87,7 +103,9 @@ pub(super) fn solve<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
                         let cell = &mut current[vector * cell_len..];
                         match sweep.forward(pack, row, equation, above[vector], cell) {
                             Ok(reduced) => above[vector] = reduced,
-                            Err(error) => return Err(tile.locate(error, first_line + vector * P::LEN)),
+                            Err(error) => {
+                                return Err(tile.locate(error, first_line + vector * P::LEN));
+                            }
                         }
                     }
                     row += 1;

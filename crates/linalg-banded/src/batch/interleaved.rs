@@ -12,7 +12,9 @@ pub(super) fn tile_width<T>(lines: &Lines) -> usize {
     let count = lines.window[0].len();
     let widest = super::tune(0, 1024) / size_of::<T>();
     // Tiles of nearly equal width, so that the last is not a sliver.
-    count.div_ceil(count.div_ceil(widest)).next_multiple_of(CACHE_LINE / size_of::<T>())
+    count
+        .div_ceil(count.div_ceil(widest))
+        .next_multiple_of(CACHE_LINE / size_of::<T>())
 }
 
 /// Solves a tile that is at least one vector wide.
@@ -20,7 +22,12 @@ pub(super) fn tile_width<T>(lines: &Lines) -> usize {
 pub(super) fn solve<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
     pack: P,
     sweep: S,
-    TileSolve { mut tile, matrices, scratch, .. }: TileSolve<'_, T>,
+    TileSolve {
+        mut tile,
+        matrices,
+        scratch,
+        ..
+    }: TileSolve<'_, T>,
 ) -> Result<(), Error> {
     let (size, width) = (tile.lines.size(), tile.width);
     let vectors = width.div_ceil(P::LEN);
@@ -86,7 +93,10 @@ pub(super) fn solve<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
     below.fill(T::ZERO);
     for row in (0..size).rev() {
         let current = &cells[row * row_len..][..row_len];
-        let upcoming = tile.array().wrapping_add(tile.offset(row)).wrapping_sub(ahead);
+        let upcoming = tile
+            .array()
+            .wrapping_add(tile.offset(row))
+            .wrapping_sub(ahead);
         let solution = &mut tile.segment(row)[..width];
         for vector in 0..vectors {
             let lane = first_lane(vector);

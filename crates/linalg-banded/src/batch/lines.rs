@@ -39,19 +39,33 @@ impl Lines {
     fn new(shape: &[usize], axis: usize, row_major: bool) -> Result<Self, Error> {
         let dimensions = shape.len();
         if !(1..=3).contains(&dimensions) {
-            return Err(Error::invalid("the number of axes", dimensions, "1, 2 or 3"));
+            return Err(Error::invalid(
+                "the number of axes",
+                dimensions,
+                "1, 2 or 3",
+            ));
         }
         if axis >= dimensions {
             return Err(Error::invalid("axis", axis, "less than the number of axes"));
         }
-        if shape.iter().try_fold(1_usize, |len, &extent| len.checked_mul(extent.max(1))).is_none() {
+        if shape
+            .iter()
+            .try_fold(1_usize, |len, &extent| len.checked_mul(extent.max(1)))
+            .is_none()
+        {
             return Err(Error::InvalidParameter {
                 name: "the number of elements",
                 value: shape.iter().map(|&extent| extent.max(1) as f64).product(),
                 allowed: "at most usize::MAX",
             });
         }
-        let mut lines = Self { extents: [1; 3], window: [0..1, 0..1, 0..1], axis, dimensions, row_major };
+        let mut lines = Self {
+            extents: [1; 3],
+            window: [0..1, 0..1, 0..1],
+            axis,
+            dimensions,
+            row_major,
+        };
         lines.axis = lines.by_speed(axis);
         for (axis, &extent) in shape.iter().enumerate() {
             let axis = lines.by_speed(axis);
@@ -67,15 +81,27 @@ impl Lines {
     /// [`Error::InvalidParameter`] unless the box has a range for each axis and lies in the array.
     pub fn with_window(mut self, window: &[Range<usize>]) -> Result<Self, Error> {
         if window.len() != self.dimensions {
-            return Err(Error::invalid("the number of ranges", window.len(), "the number of axes"));
+            return Err(Error::invalid(
+                "the number of ranges",
+                window.len(),
+                "the number of axes",
+            ));
         }
         for (axis, range) in window.iter().enumerate() {
             let axis = self.by_speed(axis);
             if range.end > self.extents[axis] {
-                return Err(Error::invalid("the window's end", range.end, "at most the axis's extent"));
+                return Err(Error::invalid(
+                    "the window's end",
+                    range.end,
+                    "at most the axis's extent",
+                ));
             }
             if range.start > range.end {
-                return Err(Error::invalid("the window's start", range.start, "at most its end"));
+                return Err(Error::invalid(
+                    "the window's start",
+                    range.start,
+                    "at most its end",
+                ));
             }
             self.window[axis] = range.clone();
         }
@@ -89,7 +115,10 @@ impl Lines {
 
     /// The number of lines.
     pub fn count(&self) -> usize {
-        self.other_axes().iter().map(|&axis| self.window[axis].len()).product()
+        self.other_axes()
+            .iter()
+            .map(|&axis| self.window[axis].len())
+            .product()
     }
 
     /// The distance in the array between neighbours on a line.
@@ -112,7 +141,11 @@ impl Lines {
 
     /// Converts between an axis of the shape and its rank by speed, either way.
     fn by_speed(&self, axis: usize) -> usize {
-        if self.row_major { self.dimensions - 1 - axis } else { axis }
+        if self.row_major {
+            self.dimensions - 1 - axis
+        } else {
+            axis
+        }
     }
 
     /// The run of `len` elements from `index`, which is given with the fastest axis first.

@@ -68,7 +68,12 @@ impl<'a, T> Rows<'a, T> {
         let len = rhs.len();
         let (lower, rest) = room.split_at_mut(pitch);
         let (diagonal, upper) = rest.split_at_mut(pitch);
-        Self { lower: &mut lower[..len], diagonal: &mut diagonal[..len], upper: &mut upper[..len], rhs }
+        Self {
+            lower: &mut lower[..len],
+            diagonal: &mut diagonal[..len],
+            upper: &mut upper[..len],
+            rhs,
+        }
     }
 }
 
@@ -111,7 +116,12 @@ impl<T: Scalar> BatchSolver<T> {
         upper: &[T],
         values: &mut [T],
     ) -> Result<(), Error> {
-        self.solve_all(lines, Matrices::Stored([lower, diagonal, upper]), false, values)
+        self.solve_all(
+            lines,
+            Matrices::Stored([lower, diagonal, upper]),
+            false,
+            values,
+        )
     }
 
     /// As [`solve`](Self::solve), for periodic lines: the first `lower` multiplies the last
@@ -124,7 +134,12 @@ impl<T: Scalar> BatchSolver<T> {
         upper: &[T],
         values: &mut [T],
     ) -> Result<(), Error> {
-        self.solve_all(lines, Matrices::Stored([lower, diagonal, upper]), true, values)
+        self.solve_all(
+            lines,
+            Matrices::Stored([lower, diagonal, upper]),
+            true,
+            values,
+        )
     }
 
     /// Solves every line with the same plain or cyclic matrix.
@@ -134,7 +149,11 @@ impl<T: Scalar> BatchSolver<T> {
         factors: &Thomas<T>,
         values: &mut [T],
     ) -> Result<(), Error> {
-        check_len(Operand::Matrix, lines.size(), factors.size.ok_or(Error::NotFactored)?)?;
+        check_len(
+            Operand::Matrix,
+            lines.size(),
+            factors.size.ok_or(Error::NotFactored)?,
+        )?;
         self.solve_all(lines, Matrices::Shared(factors), false, values)
     }
 
@@ -173,7 +192,10 @@ impl<T: Scalar> BatchSolver<T> {
         values: &mut [T],
     ) -> Result<(), Error> {
         if let Matrices::Stored(arrays) = matrices {
-            for (operand, array) in [Operand::Lower, Operand::Diagonal, Operand::Upper].into_iter().zip(arrays) {
+            for (operand, array) in [Operand::Lower, Operand::Diagonal, Operand::Upper]
+                .into_iter()
+                .zip(arrays)
+            {
                 check_len(operand, lines.array_len(), array.len())?;
             }
         }
@@ -190,7 +212,15 @@ impl<T: Scalar> BatchSolver<T> {
         let work = |scratch: &mut AlignedBuffer<T>| {
             let mut failure = None;
             while let Some((number, tile)) = tiles.take() {
-                if let Err(error) = T::solve_tile(simd, TileSolve { tile, matrices, cyclic, scratch }) {
+                if let Err(error) = T::solve_tile(
+                    simd,
+                    TileSolve {
+                        tile,
+                        matrices,
+                        cyclic,
+                        scratch,
+                    },
+                ) {
                     failure.get_or_insert((number, error));
                 }
             }
@@ -200,7 +230,10 @@ impl<T: Scalar> BatchSolver<T> {
             #[cfg(feature = "rayon")]
             several @ [_, _, ..] => {
                 use rayon::prelude::*;
-                several.par_iter_mut().filter_map(work).min_by_key(|&(number, _)| number)
+                several
+                    .par_iter_mut()
+                    .filter_map(work)
+                    .min_by_key(|&(number, _)| number)
             }
             one => work(&mut one[0]),
         };

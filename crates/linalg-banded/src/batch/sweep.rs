@@ -36,7 +36,12 @@ pub(super) trait Sweep<T: Scalar>: Copy {
 
     /// Removes the corners of cyclic systems after the forward sweep. Row `i` has its cell at
     /// `cells[i·stride]`.
-    fn close<P: Pack<Scalar = T>>(self, pack: P, cells: &mut [T], stride: usize) -> Result<(), Error>;
+    fn close<P: Pack<Scalar = T>>(
+        self,
+        pack: P,
+        cells: &mut [T],
+        stride: usize,
+    ) -> Result<(), Error>;
 
     /// The unknowns of a row, given those below it.
     #[inline(always)]
@@ -68,7 +73,10 @@ fn check_finite<P: Pack>(
     if pack.all_finite(vector) {
         return Ok(());
     }
-    Err(error(Place { system: first_lane(pack.lanes(vector)), ..Place::row(row) }))
+    Err(error(Place {
+        system: first_lane(pack.lanes(vector)),
+        ..Place::row(row)
+    }))
 }
 
 /// Every line has its own matrix.
@@ -81,7 +89,11 @@ pub(super) struct PerLine<T> {
 
 impl<T: Scalar> PerLine<T> {
     pub(super) fn new(size: usize, cyclic: bool) -> Self {
-        Self { last: size - 1, cyclic, cancellation: cancellation_limit(size) }
+        Self {
+            last: size - 1,
+            cyclic,
+            cancellation: cancellation_limit(size),
+        }
     }
 }
 
@@ -132,18 +144,30 @@ impl<T: Scalar> Sweep<T> for PerLine<T> {
 
     #[inline(always)]
     fn reduced<P: Pack<Scalar = T>>(self, pack: P, _: usize, cell: &[T]) -> Reduced<P::Vector> {
-        Reduced { upper: pack.load(cell, UPPER * P::LEN), rhs: pack.load(cell, RHS * P::LEN) }
+        Reduced {
+            upper: pack.load(cell, UPPER * P::LEN),
+            rhs: pack.load(cell, RHS * P::LEN),
+        }
     }
 
     #[inline(always)]
-    fn close<P: Pack<Scalar = T>>(self, pack: P, cells: &mut [T], stride: usize) -> Result<(), Error> {
+    fn close<P: Pack<Scalar = T>>(
+        self,
+        pack: P,
+        cells: &mut [T],
+        stride: usize,
+    ) -> Result<(), Error> {
         if !self.cyclic {
             return Ok(());
         }
         let (open, last) = cells.split_at_mut(self.last * stride);
         let mut border = Border::new(pack);
         for (row, cell) in open.chunks_exact_mut(stride).enumerate() {
-            border.advance(pack, pack.load(cell, LOWER * P::LEN), self.reduced(pack, row, cell));
+            border.advance(
+                pack,
+                pack.load(cell, LOWER * P::LEN),
+                self.reduced(pack, row, cell),
+            );
             pack.store(border.spike, cell, LOWER * P::LEN);
         }
         let mut equation = [pack.zero(); 4];
@@ -180,7 +204,15 @@ impl<T: Scalar> Sweep<T> for &Thomas<T> {
         above: Reduced<P::Vector>,
         cell: &mut [T],
     ) -> Result<Reduced<P::Vector>, Error> {
-        check_finite(pack, rhs, |place| Error::NonFinite { operand: Operand::Rhs, place }, row)?;
+        check_finite(
+            pack,
+            rhs,
+            |place| Error::NonFinite {
+                operand: Operand::Rhs,
+                place,
+            },
+            row,
+        )?;
         if row + 1 < self.rows.len() || self.corner.is_none() {
             let factors = self.rows[row];
             rhs = (rhs - pack.splat(factors.lower) * above.rhs) * pack.splat(factors.reciprocal);
@@ -191,11 +223,19 @@ impl<T: Scalar> Sweep<T> for &Thomas<T> {
 
     #[inline(always)]
     fn reduced<P: Pack<Scalar = T>>(self, pack: P, row: usize, cell: &[T]) -> Reduced<P::Vector> {
-        Reduced { upper: pack.splat(self.rows[row].upper), rhs: pack.load(cell, RHS * P::LEN) }
+        Reduced {
+            upper: pack.splat(self.rows[row].upper),
+            rhs: pack.load(cell, RHS * P::LEN),
+        }
     }
 
     #[inline(always)]
-    fn close<P: Pack<Scalar = T>>(self, pack: P, cells: &mut [T], stride: usize) -> Result<(), Error> {
+    fn close<P: Pack<Scalar = T>>(
+        self,
+        pack: P,
+        cells: &mut [T],
+        stride: usize,
+    ) -> Result<(), Error> {
         self.close_cycle(pack, cells, stride);
         Ok(())
     }

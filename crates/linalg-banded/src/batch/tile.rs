@@ -28,7 +28,14 @@ impl<'a, T> Tiles<'a, T> {
         assert_eq!(values.len(), lines.array_len());
         let abreast = lines.window[lines.other_axes()[0]].len().div_ceil(width);
         let next = AtomicUsize::new(0);
-        Self { lines, values: values.as_mut_ptr(), width, abreast, next, borrow: PhantomData }
+        Self {
+            lines,
+            values: values.as_mut_ptr(),
+            width,
+            abreast,
+            next,
+            borrow: PhantomData,
+        }
     }
 
     pub(super) fn count(&self) -> usize {
@@ -46,7 +53,9 @@ impl<'a, T> Tiles<'a, T> {
         let mut corner = lines.window.clone().map(|range| range.start);
         corner[lane_axis] += number % self.abreast * self.width;
         corner[outer_axis] += number / self.abreast;
-        let width = self.width.min(lines.window[lane_axis].end - corner[lane_axis]);
+        let width = self
+            .width
+            .min(lines.window[lane_axis].end - corner[lane_axis]);
         let (segment_axis, segments, segment_len) = match lines.axis {
             0 => (lane_axis, width, lines.size()),
             axis => (axis, lines.size(), width),
@@ -115,7 +124,11 @@ impl<T> Tile<'_, T> {
     #[inline(always)]
     pub(super) fn run(&self, segment: usize, start: usize, len: usize) -> Run {
         let [x, y, z] = self.corner;
-        let (y, z) = if self.segment_axis == 1 { (y + segment, z) } else { (y, z + segment) };
+        let (y, z) = if self.segment_axis == 1 {
+            (y + segment, z)
+        } else {
+            (y, z + segment)
+        };
         self.lines.run([x + start, y, z], len)
     }
 
@@ -124,7 +137,8 @@ impl<T> Tile<'_, T> {
     #[cold]
     pub(super) fn locate(&self, error: Error, first_lane: usize) -> Error {
         let [lane_axis, outer_axis] = self.lines.other_axes();
-        let first = self.corner[lane_axis] + self.corner[outer_axis] * self.lines.extents[lane_axis];
+        let first =
+            self.corner[lane_axis] + self.corner[outer_axis] * self.lines.extents[lane_axis];
         error.moved(|place| Place {
             system: Some(first + (first_lane + place.system.unwrap_or(0)).min(self.width - 1)),
             ..Place::row(self.corner[self.lines.axis] + place.row)

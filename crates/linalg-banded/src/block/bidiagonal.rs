@@ -35,10 +35,19 @@ impl<'a, T: ComplexField + Copy, const N: usize> BlockBidiagonal<'a, T, N> {
         right: &'a [SMatrix<T, N, N>],
     ) -> Result<Self, Error> {
         if start_conditions > N {
-            return Err(Error::invalid("start_conditions", start_conditions, "at most the block size"));
+            return Err(Error::invalid(
+                "start_conditions",
+                start_conditions,
+                "at most the block size",
+            ));
         }
         check_len(Operand::Lower, right.len(), left.len())?;
-        Ok(Self { conditions, start_conditions, left, right })
+        Ok(Self {
+            conditions,
+            start_conditions,
+            left,
+            right,
+        })
     }
 
     /// The number of block rows, which is one more than the number of intervals.
@@ -50,8 +59,15 @@ impl<'a, T: ComplexField + Copy, const N: usize> BlockBidiagonal<'a, T, N> {
     fn non_finite_entry(&self) -> Option<Error> {
         let conditions = std::slice::from_ref(self.conditions);
         let at_its_end = |place: Place| {
-            let block = if place.row < self.start_conditions { 0 } else { self.left.len() };
-            Place { column: place.column.map(|column| block * N + column), ..place }
+            let block = if place.row < self.start_conditions {
+                0
+            } else {
+                self.left.len()
+            };
+            Place {
+                column: place.column.map(|column| block * N + column),
+                ..place
+            }
         };
         non_finite_entry(Operand::Matrix, conditions, [0, 0])
             .map(|error| error.moved(at_its_end))
@@ -72,7 +88,11 @@ pub struct BlockBidiagonalLu<T, const N: usize> {
 
 impl<T, const N: usize> Default for BlockBidiagonalLu<T, N> {
     fn default() -> Self {
-        Self { size: None, start_conditions: 0, steps: Vec::new() }
+        Self {
+            size: None,
+            start_conditions: 0,
+            steps: Vec::new(),
+        }
     }
 }
 

@@ -49,14 +49,25 @@ fn checked_solve<T: ComplexField, const N: usize, const K: usize>(
 ) -> Result<(), Error> {
     check_len(Operand::Rhs, size.ok_or(Error::NotFactored)?, rhs.len())?;
     if let Some((place, _)) = first_non_finite(rhs) {
-        return Err(Error::NonFinite { operand: Operand::Rhs, place });
+        return Err(Error::NonFinite {
+            operand: Operand::Rhs,
+            place,
+        });
     }
     substitute(rhs);
     // What is not finite spreads to the first block, which is solved last.
     if first_non_finite(&rhs[..rhs.len().min(1)]).is_none() {
         return Ok(());
     }
-    let block = rhs.iter().rposition(|block| !block.iter().all(T::is_finite)).unwrap_or(0);
+    let block = rhs
+        .iter()
+        .rposition(|block| !block.iter().all(T::is_finite))
+        .unwrap_or(0);
     let (place, _) = first_non_finite(&rhs[block..]).unwrap_or((Place::row(0), 0));
-    Err(Error::Overflow { place: Place { row: block * N + place.row, ..place } })
+    Err(Error::Overflow {
+        place: Place {
+            row: block * N + place.row,
+            ..place
+        },
+    })
 }

@@ -70,41 +70,48 @@ impl<T: ComplexField + Copy, const N: usize, const W: usize> Panel<T, N, W> {
         for index in 0..N {
             rows[self.carried + index] = row_of(fresh, index);
         }
-        unrolled::<N>(#[inline(always)] |column| {
-            let (mut pivot_row, mut largest) = (column, rows[column][0][column].norm1());
-            for (index, row) in rows.iter().enumerate().skip(column + 1) {
-                if row[0][column].norm1() > largest {
-                    (pivot_row, largest) = (index, row[0][column].norm1());
+        unrolled::<N>(
+            #[inline(always)]
+            |column| {
+                let (mut pivot_row, mut largest) = (column, rows[column][0][column].norm1());
+                for (index, row) in rows.iter().enumerate().skip(column + 1) {
+                    if row[0][column].norm1() > largest {
+                        (pivot_row, largest) = (index, row[0][column].norm1());
+                    }
                 }
-            }
-            step.pivots[column] = pivot_row as u32;
-            exchange(rows, column, pivot_row);
+                step.pivots[column] = pivot_row as u32;
+                exchange(rows, column, pivot_row);
 
-            let mut pivot = rows[column];
-            let reciprocal = pivot[0][column].recip();
-            for entry in &mut pivot.as_flattened_mut()[column + 1..] {
-                *entry *= reciprocal;
-            }
-            for (index, row) in rows.iter_mut().enumerate().skip(column + 1) {
-                let leading = row[0][column];
-                let multiplier = leading * reciprocal;
-                if index < N {
-                    step.rows[index][0][column] = multiplier;
-                } else {
-                    step.carried[index - N][column] = multiplier;
+                let mut pivot = rows[column];
+                let reciprocal = pivot[0][column].recip();
+                for entry in &mut pivot.as_flattened_mut()[column + 1..] {
+                    *entry *= reciprocal;
                 }
-                let (row, pivot) = (row.as_flattened_mut(), pivot.as_flattened());
-                for entry in column + 1..W * N {
-                    row[entry] -= leading * pivot[entry];
+                for (index, row) in rows.iter_mut().enumerate().skip(column + 1) {
+                    let leading = row[0][column];
+                    let multiplier = leading * reciprocal;
+                    if index < N {
+                        step.rows[index][0][column] = multiplier;
+                    } else {
+                        step.carried[index - N][column] = multiplier;
+                    }
+                    let (row, pivot) = (row.as_flattened_mut(), pivot.as_flattened());
+                    for entry in column + 1..W * N {
+                        row[entry] -= leading * pivot[entry];
+                    }
                 }
-            }
-            pivot[0][column] = reciprocal;
-            step.rows[column].as_flattened_mut()[column..].copy_from_slice(&pivot.as_flattened()[column..]);
-        });
+                pivot[0][column] = reciprocal;
+                step.rows[column].as_flattened_mut()[column..]
+                    .copy_from_slice(&pivot.as_flattened()[column..]);
+            },
+        );
         for column in 0..N {
             let reciprocal = step.rows[column][0][column];
             if !reciprocal.is_finite() || reciprocal.is_zero() {
-                return Err(Error::bad_pivot(rows[column][0][column].is_zero(), number * N + column));
+                return Err(Error::bad_pivot(
+                    rows[column][0][column].is_zero(),
+                    number * N + column,
+                ));
             }
         }
         for index in 0..self.carried {
@@ -154,7 +161,11 @@ fn exchange<R: Copy>(rows: &mut [R], first: usize, later: usize) {
 
 impl<T: ComplexField + Copy, const N: usize, const W: usize> Step<T, N, W> {
     pub(super) fn zero() -> Self {
-        Self { rows: [[[T::zero(); N]; W]; N], carried: [[T::zero(); N]; N], pivots: [0; N] }
+        Self {
+            rows: [[[T::zero(); N]; W]; N],
+            carried: [[T::zero(); N]; N],
+            pivots: [0; N],
+        }
     }
 
     /// Repeats the step on right-hand sides: the first `carried` rows of `carry`, then `fresh`.
@@ -177,19 +188,26 @@ impl<T: ComplexField + Copy, const N: usize, const W: usize> Step<T, N, W> {
             }
         }
         let mut kept = *fresh;
-        unrolled::<N>(#[inline(always)] |column| {
-            exchange(rows, column, self.pivots[column] as usize);
-            let pivot = rows[column];
-            for (index, row) in rows.iter_mut().enumerate().skip(column + 1) {
-                let multipliers = if index < N { &self.rows[index][0] } else { &self.carried[index - N] };
-                for side in 0..K {
-                    row[side] -= multipliers[column] * pivot[side];
+        unrolled::<N>(
+            #[inline(always)]
+            |column| {
+                exchange(rows, column, self.pivots[column] as usize);
+                let pivot = rows[column];
+                for (index, row) in rows.iter_mut().enumerate().skip(column + 1) {
+                    let multipliers = if index < N {
+                        &self.rows[index][0]
+                    } else {
+                        &self.carried[index - N]
+                    };
+                    for side in 0..K {
+                        row[side] -= multipliers[column] * pivot[side];
+                    }
                 }
-            }
-            for (kept, value) in kept.data.0.iter_mut().zip(pivot) {
-                kept[column] = value * self.rows[column][0][column];
-            }
-        });
+                for (kept, value) in kept.data.0.iter_mut().zip(pivot) {
+                    kept[column] = value * self.rows[column][0][column];
+                }
+            },
+        );
         for (side, carry) in carry.data.0.iter_mut().enumerate() {
             for index in 0..carried {
                 carry[index] = rows[N + index][side];
@@ -213,16 +231,19 @@ pub(super) fn backward<T: ComplexField + Copy, const N: usize, const W: usize, c
         }
         window[0] = value.data.0;
         for side in 0..K {
-            unrolled::<N>(#[inline(always)] |from_last| {
-                let index = N - 1 - from_last;
-                let mut unknown = window[0][side][index];
-                // The unknown that was found last is needed last.
-                for entry in (index + 1..W * N).rev() {
-                    let (block, column) = (entry / N, entry % N);
-                    unknown -= step.rows[index][block][column] * window[block][side][column];
-                }
-                window[0][side][index] = unknown;
-            });
+            unrolled::<N>(
+                #[inline(always)]
+                |from_last| {
+                    let index = N - 1 - from_last;
+                    let mut unknown = window[0][side][index];
+                    // The unknown that was found last is needed last.
+                    for entry in (index + 1..W * N).rev() {
+                        let (block, column) = (entry / N, entry % N);
+                        unknown -= step.rows[index][block][column] * window[block][side][column];
+                    }
+                    window[0][side][index] = unknown;
+                },
+            );
         }
         value.data.0 = window[0];
     }

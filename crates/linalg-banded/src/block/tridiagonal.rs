@@ -29,7 +29,11 @@ impl<'a, T: ComplexField + Copy, const N: usize> BlockTridiagonal<'a, T, N> {
         let off_diagonal = diagonal.len().saturating_sub(1);
         check_len(Operand::Lower, off_diagonal, lower.len())?;
         check_len(Operand::Upper, off_diagonal, upper.len())?;
-        Ok(Self { lower, diagonal, upper })
+        Ok(Self {
+            lower,
+            diagonal,
+            upper,
+        })
     }
 
     /// The number of block rows.
@@ -57,7 +61,10 @@ pub struct BlockTridiagonalLu<T, const N: usize> {
 
 impl<T, const N: usize> Default for BlockTridiagonalLu<T, N> {
     fn default() -> Self {
-        Self { size: None, steps: Vec::new() }
+        Self {
+            size: None,
+            steps: Vec::new(),
+        }
     }
 }
 
@@ -78,12 +85,20 @@ impl<T: ComplexField + Copy, const N: usize> BlockTridiagonalLu<T, N> {
     /// [`Error::Singular`], [`Error::NonFinite`] or [`Error::Overflow`], with the place. There are
     /// then no factors.
     pub fn refactor(&mut self, matrix: BlockTridiagonal<'_, T, N>) -> Result<(), Error> {
-        let BlockTridiagonal { lower, diagonal, upper } = matrix;
+        let BlockTridiagonal {
+            lower,
+            diagonal,
+            upper,
+        } = matrix;
         self.size = None;
         resize(&mut self.steps, matrix.size(), Step::zero())?;
         let mut panel = Panel::new([diagonal.first(), upper.first(), None], N);
         for (number, step) in self.steps.iter_mut().enumerate() {
-            let fresh = [lower.get(number), diagonal.get(number + 1), upper.get(number + 1)];
+            let fresh = [
+                lower.get(number),
+                diagonal.get(number + 1),
+                upper.get(number + 1),
+            ];
             panel
                 .eliminate(fresh, number, step)
                 .map_err(|error| matrix.non_finite_entry().unwrap_or(error))?;
@@ -103,7 +118,8 @@ impl<T: ComplexField + Copy, const N: usize> BlockTridiagonalLu<T, N> {
             let zero = SMatrix::<T, N, K>::zeros();
             let mut carry = *values.first().unwrap_or(&zero);
             for (number, step) in self.steps.iter().enumerate() {
-                values[number] = step.forward(&mut carry, N, values.get(number + 1).unwrap_or(&zero));
+                values[number] =
+                    step.forward(&mut carry, N, values.get(number + 1).unwrap_or(&zero));
             }
             backward(&self.steps, values);
         })

@@ -27,7 +27,10 @@ impl<V> Reduced<V> {
     /// What stands above the first row.
     #[inline(always)]
     pub(crate) fn none(pack: impl Pack<Vector = V>) -> Self {
-        Self { upper: pack.zero(), rhs: pack.zero() }
+        Self {
+            upper: pack.zero(),
+            rhs: pack.zero(),
+        }
     }
 }
 
@@ -61,7 +64,15 @@ impl<P: Pack> Step<P> {
             subtracted: pack.abs(term),
             scale: pack.abs(lower) + pack.abs(diagonal),
         };
-        Self::with_pivot(pack, equation, pivot, Reduced { upper, rhs: rhs - lower * above.rhs })
+        Self::with_pivot(
+            pack,
+            equation,
+            pivot,
+            Reduced {
+                upper,
+                rhs: rhs - lower * above.rhs,
+            },
+        )
     }
 
     /// Divides what is left of `equation` by its pivot.
@@ -73,15 +84,27 @@ impl<P: Pack> Step<P> {
         rest: Reduced<P::Vector>,
     ) -> Self {
         let reciprocal = pack.splat(P::Scalar::ONE) / pivot.value;
-        let reduced = Reduced { upper: rest.upper * reciprocal, rhs: rest.rhs * reciprocal };
-        Self { equation, pivot, reciprocal, reduced }
+        let reduced = Reduced {
+            upper: rest.upper * reciprocal,
+            rhs: rest.rhs * reciprocal,
+        };
+        Self {
+            equation,
+            pivot,
+            reciprocal,
+            reduced,
+        }
     }
 
     /// Whether everything is finite and the growth within its limit. `cancellation` is given for
     /// the last row, whose pivot must also exceed that share of the terms subtracted.
     #[inline(always)]
     pub(crate) fn is_sound(&self, pack: P, cancellation: Option<P::Scalar>) -> bool {
-        let Pivot { value, subtracted, scale } = self.pivot;
+        let Pivot {
+            value,
+            subtracted,
+            scale,
+        } = self.pivot;
         // Zero, or NaN if a term is not finite, which fails the one comparison below.
         let poison = (value + self.reduced.upper + self.reduced.rhs) * pack.zero();
         let sound = pack.all_le(subtracted + poison, scale * pack.splat(growth_limit()));
@@ -136,13 +159,19 @@ fn diagnose<T: Scalar>(
         let [equation @ .., value, subtracted, scale, upper, rhs] = lanes.map(|all| all[lane]);
         Step::<Single<T>> {
             equation,
-            pivot: Pivot { value, subtracted, scale },
+            pivot: Pivot {
+                value,
+                subtracted,
+                scale,
+            },
             reciprocal: T::ONE / value,
             reduced: Reduced { upper, rhs },
         }
     };
     let lane = (0..count).find(|&lane| !step(lane).is_sound(Single::new(), cancellation));
-    let Step { equation, pivot, .. } = step(lane.unwrap_or(0));
+    let Step {
+        equation, pivot, ..
+    } = step(lane.unwrap_or(0));
     let place = Place::row(row);
     let error = non_finite_operand(&equation, row).unwrap_or_else(|| {
         if pivot.subtracted > pivot.scale * growth_limit() {
@@ -155,14 +184,28 @@ fn diagnose<T: Scalar>(
             Error::NeedsPivoting { place }
         }
     });
-    error.moved(|place| Place { system: lane, ..place })
+    error.moved(|place| Place {
+        system: lane,
+        ..place
+    })
 }
 
 /// Names the first of the entries of an [`Equation`] that is not finite.
 pub(crate) fn non_finite_operand<T: Scalar>(entries: &[T], row: usize) -> Option<Error> {
-    let operands = [Operand::Lower, Operand::Diagonal, Operand::Upper, Operand::Rhs];
-    let (_, operand) = entries.iter().zip(operands).find(|(entry, _)| !entry.is_finite())?;
-    Some(Error::NonFinite { operand, place: Place::row(row) })
+    let operands = [
+        Operand::Lower,
+        Operand::Diagonal,
+        Operand::Upper,
+        Operand::Rhs,
+    ];
+    let (_, operand) = entries
+        .iter()
+        .zip(operands)
+        .find(|(entry, _)| !entry.is_finite())?;
+    Some(Error::NonFinite {
+        operand,
+        place: Place::row(row),
+    })
 }
 
 /// What the corners of a cyclic matrix add to elimination.
@@ -183,7 +226,13 @@ impl<P: Pack> Border<P> {
     #[inline(always)]
     pub(crate) fn new(pack: P) -> Self {
         let (zero, one) = (pack.zero(), pack.splat(P::Scalar::ONE));
-        Self { spike: -one, weight: one, spike_sum: zero, rhs_sum: zero, above: Reduced::none(pack) }
+        Self {
+            spike: -one,
+            weight: one,
+            spike_sum: zero,
+            rhs_sum: zero,
+            above: Reduced::none(pack),
+        }
     }
 
     /// Takes in the next row, given with its lower entry divided by its pivot.
@@ -208,7 +257,15 @@ impl<P: Pack> Border<P> {
             scale: pack.abs(lower) + pack.abs(diagonal) + pack.abs(upper),
         };
         let rhs = rhs - lower * self.above.rhs - upper * self.rhs_sum;
-        Step::with_pivot(pack, equation, pivot, Reduced { upper: pack.zero(), rhs })
+        Step::with_pivot(
+            pack,
+            equation,
+            pivot,
+            Reduced {
+                upper: pack.zero(),
+                rhs,
+            },
+        )
     }
 }
 

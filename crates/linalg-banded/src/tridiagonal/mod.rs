@@ -34,7 +34,12 @@ impl<'a, T: Scalar> Tridiagonal<'a, T> {
         let off_diagonal = diagonal.len().saturating_sub(1);
         check_len(Operand::Lower, off_diagonal, lower.len())?;
         check_len(Operand::Upper, off_diagonal, upper.len())?;
-        Ok(Self { lower, diagonal, upper, corners: None })
+        Ok(Self {
+            lower,
+            diagonal,
+            upper,
+            corners: None,
+        })
     }
 
     /// The periodic matrix whose row `i` is `lower[i]·x[i−1] + diagonal[i]·x[i] + upper[i]·x[i+1]`,
@@ -45,11 +50,17 @@ impl<'a, T: Scalar> Tridiagonal<'a, T> {
     pub fn cyclic(lower: &'a [T], diagonal: &'a [T], upper: &'a [T]) -> Result<Self, Error> {
         check_len(Operand::Lower, diagonal.len(), lower.len())?;
         check_len(Operand::Upper, diagonal.len(), upper.len())?;
-        let (Some((&top, lower)), Some((&bottom, upper))) = (lower.split_first(), upper.split_last())
+        let (Some((&top, lower)), Some((&bottom, upper))) =
+            (lower.split_first(), upper.split_last())
         else {
             return Self::new(lower, diagonal, upper);
         };
-        Ok(Self { lower, diagonal, upper, corners: Some([top, bottom]) })
+        Ok(Self {
+            lower,
+            diagonal,
+            upper,
+            corners: Some([top, bottom]),
+        })
     }
 
     /// The number of rows.
@@ -64,7 +75,9 @@ impl<'a, T: Scalar> Tridiagonal<'a, T> {
     pub fn multiply(&self, vector: &[T], product: &mut [T]) -> Result<(), Error> {
         check_len(Operand::Vector, self.size(), vector.len())?;
         check_len(Operand::Rhs, self.size(), product.len())?;
-        let Some(last) = self.size().checked_sub(1) else { return Ok(()) };
+        let Some(last) = self.size().checked_sub(1) else {
+            return Ok(());
+        };
         for ((sum, &entry), &value) in product.iter_mut().zip(self.diagonal).zip(vector) {
             *sum = entry * value;
         }

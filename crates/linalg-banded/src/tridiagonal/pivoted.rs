@@ -48,7 +48,11 @@ impl<T: Scalar> TridiagonalLu<T> {
     pub fn refactor(&mut self, matrix: Tridiagonal<'_, T>) -> Result<(), Error> {
         self.size = None;
         self.cyclic = matrix.corners.is_some();
-        let result = if self.cyclic { self.fold(matrix) } else { self.eliminate(matrix) };
+        let result = if self.cyclic {
+            self.fold(matrix)
+        } else {
+            self.eliminate(matrix)
+        };
         result.map_err(|error| matrix.non_finite_entry().unwrap_or(error))?;
         self.size = Some(matrix.size());
         Ok(())
@@ -73,14 +77,23 @@ impl<T: Scalar> TridiagonalLu<T> {
             };
             let exchanged = next[0].abs() > leading.abs();
             let kept = [leading, trailing, T::ZERO];
-            let (pivot, other) = if exchanged { (next, kept) } else { (kept, next) };
+            let (pivot, other) = if exchanged {
+                (next, kept)
+            } else {
+                (kept, next)
+            };
             let multiplier = other[0] / pivot[0];
             let reciprocal = T::ONE / pivot[0];
             let upper = [pivot[1] * reciprocal, pivot[2] * reciprocal];
             if !(pivot[0] + multiplier + upper[0] + upper[1]).is_finite() {
                 return Err(Error::bad_pivot(pivot[0] == T::ZERO, row));
             }
-            *factors = PivotedRow { exchanged, multiplier, reciprocal, upper };
+            *factors = PivotedRow {
+                exchanged,
+                multiplier,
+                reciprocal,
+                upper,
+            };
             let terms = [multiplier * pivot[1], multiplier * pivot[2]];
             (leading, trailing) = (other[1] - terms[0], other[2] - terms[1]);
             let earlier = if exchanged { subtracted[1] } else { T::ZERO };
@@ -113,7 +126,8 @@ impl<T: Scalar> TridiagonalLu<T> {
         checked_solve(self.size, rhs, |values| {
             let size = values.len();
             if self.cyclic {
-                self.folded_factors.substitute_permuted(values, |row| unfolded(row, size));
+                self.folded_factors
+                    .substitute_permuted(values, |row| unfolded(row, size));
             } else {
                 self.substitute(values);
             }
@@ -124,7 +138,11 @@ impl<T: Scalar> TridiagonalLu<T> {
         let mut kept = values.first().copied().unwrap_or(T::ZERO);
         for (index, row) in self.rows.iter().enumerate() {
             let next = values.get(index + 1).copied().unwrap_or(T::ZERO);
-            let (pivot, other) = if row.exchanged { (next, kept) } else { (kept, next) };
+            let (pivot, other) = if row.exchanged {
+                (next, kept)
+            } else {
+                (kept, next)
+            };
             values[index] = pivot * row.reciprocal;
             kept = other - row.multiplier * pivot;
         }
@@ -138,5 +156,9 @@ impl<T: Scalar> TridiagonalLu<T> {
 
 /// The row of a cyclic matrix that stands at `position` in the folded one.
 fn unfolded(position: usize, size: usize) -> usize {
-    if position.is_multiple_of(2) { position / 2 } else { size - 1 - position / 2 }
+    if position.is_multiple_of(2) {
+        position / 2
+    } else {
+        size - 1 - position / 2
+    }
 }

@@ -64,7 +64,11 @@ impl<T: Scalar> Thomas<T> {
         self.corner = matrix.corners.map(|[_, bottom]| bottom);
         let cyclic = self.corner.is_some();
         resize(&mut self.rows, size, FactorRow::default())?;
-        resize(&mut self.border, if cyclic { size - 1 } else { 0 }, [T::ZERO; 2])?;
+        resize(
+            &mut self.border,
+            if cyclic { size - 1 } else { 0 },
+            [T::ZERO; 2],
+        )?;
         let (mut above, mut border) = (Reduced::none(pack), Border::new(pack));
         for (row, factors) in self.rows.iter_mut().enumerate() {
             let [lower, diagonal, upper] = matrix.row(row);
@@ -76,8 +80,15 @@ impl<T: Scalar> Thomas<T> {
                 Step::new(pack, equation, above)
             };
             step.check(pack, row, is_last.then(|| cancellation_limit(size)))?;
-            above = Reduced { rhs: T::ZERO, ..step.reduced };
-            *factors = FactorRow { lower, reciprocal: step.reciprocal, upper: above.upper };
+            above = Reduced {
+                rhs: T::ZERO,
+                ..step.reduced
+            };
+            *factors = FactorRow {
+                lower,
+                reciprocal: step.reciprocal,
+                upper: above.upper,
+            };
             if let Some(stored) = self.border.get_mut(row) {
                 let weight = border.weight;
                 border.advance(pack, lower * step.reciprocal, above);
@@ -132,7 +143,12 @@ impl<T: Scalar> Thomas<T> {
     /// Turns the forward sweep of a cyclic system into that of a plain one, by solving for the
     /// last unknown and moving its terms to the right. Row `i` stands at `values[i·stride]`.
     #[inline(always)]
-    pub(crate) fn close_cycle<P: Pack<Scalar = T>>(&self, pack: P, values: &mut [T], stride: usize) {
+    pub(crate) fn close_cycle<P: Pack<Scalar = T>>(
+        &self,
+        pack: P,
+        values: &mut [T],
+        stride: usize,
+    ) {
         let Some(corner) = self.corner else { return };
         let (mut sum, mut above) = (pack.zero(), pack.zero());
         for (row, &[_, weight]) in self.border.iter().enumerate() {
@@ -140,7 +156,9 @@ impl<T: Scalar> Thomas<T> {
             sum = sum + pack.splat(weight) * above;
         }
         let last = self.border.len();
-        let FactorRow { lower, reciprocal, .. } = self.rows[last];
+        let FactorRow {
+            lower, reciprocal, ..
+        } = self.rows[last];
         let rhs = pack.load(values, last * stride) - pack.splat(lower) * above;
         let unknown = (rhs - pack.splat(corner) * sum) * pack.splat(reciprocal);
         pack.store(unknown, values, last * stride);

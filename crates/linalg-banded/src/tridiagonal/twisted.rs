@@ -48,14 +48,20 @@ pub(super) fn eliminate<T: Scalar>(
         subtracted: terms[0].abs() + terms[1].abs(),
         scale: lower.abs() + diagonal.abs() + upper.abs(),
     };
-    let rest = Reduced { upper: T::ZERO, rhs: rhs[middle] - lower * above.rhs - upper * below.rhs };
+    let rest = Reduced {
+        upper: T::ZERO,
+        rhs: rhs[middle] - lower * above.rhs - upper * below.rhs,
+    };
     let step = Step::with_pivot(pack, [lower, diagonal, upper, rhs[middle]], pivot, rest);
     rows[middle].lower = step.reduced.rhs;
     step.is_sound(pack, Some(cancellation_limit(size)))
 }
 
 /// Writes the solution, from the middle row outwards.
-pub(super) fn substitute<T: Scalar>(rows: &[FactorRow<T>], solution: &mut [T]) -> Result<(), Error> {
+pub(super) fn substitute<T: Scalar>(
+    rows: &[FactorRow<T>],
+    solution: &mut [T],
+) -> Result<(), Error> {
     let middle = rows.len() / 2;
     solution[middle] = rows[middle].lower;
     let (mut upwards, mut downwards) = (solution[middle], solution[middle]);
@@ -71,5 +77,7 @@ pub(super) fn substitute<T: Scalar>(rows: &[FactorRow<T>], solution: &mut [T]) -
     if upwards.is_finite() && downwards.is_finite() {
         return Ok(());
     }
-    Err(Error::Overflow { place: Place::row(first_non_finite(solution).unwrap_or(0)) })
+    Err(Error::Overflow {
+        place: Place::row(first_non_finite(solution).unwrap_or(0)),
+    })
 }
