@@ -78,6 +78,22 @@ pub enum Error {
         /// The time of the last good state.
         time: f64,
     },
+    /// No step is small enough to be accepted.
+    #[error("the step size fell to {step_size:e} at time {time}; the solution may blow up there")]
+    StepTooSmall {
+        /// The time of the last good state.
+        time: f64,
+        /// The last size tried.
+        step_size: f64,
+    },
+    /// The run has taken as many steps as it may.
+    #[error("the limit of {max_steps} steps was reached at time {time}")]
+    TooManySteps {
+        /// The time reached.
+        time: f64,
+        /// The limit.
+        max_steps: u64,
+    },
     /// Newton's iteration did not converge.
     #[error(
         "Newton's iteration has residual {residual:e} after {iterations} iterations at time {time}"

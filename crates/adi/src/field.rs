@@ -22,13 +22,19 @@ impl Field {
     /// If there is not one finite value for each node.
     pub fn new(grid: &Grid, values: Vec<f64>) -> Result<Self, Error> {
         grid.check_length("the field", &values)?;
-        for (row, values) in grid.rows().zip(values.chunks_exact(grid.shape()[0])) {
-            row.check_finite("the field", 0.0, values)?;
-        }
-        Ok(Self {
+        let field = Self {
             grid: grid.clone(),
             values,
-        })
+        };
+        field.check_finite("the field", 0.0).map(|()| field)
+    }
+
+    pub(crate) fn check_finite(&self, name: &'static str, time: f64) -> Result<(), Error> {
+        let mut rows = self
+            .grid
+            .rows()
+            .zip(self.values.chunks_exact(self.grid.shape()[0]));
+        rows.try_for_each(|(row, values)| row.check_finite(name, time, values))
     }
 
     /// A field that is zero everywhere.
@@ -82,6 +88,12 @@ impl Field {
     /// The values, to change in place.
     pub fn values_mut(&mut self) -> &mut [f64] {
         &mut self.values
+    }
+
+    /// Exchanges the values with an array of the same length.
+    pub(crate) fn swap_values(&mut self, values: &mut Vec<f64>) {
+        debug_assert_eq!(values.len(), self.values.len());
+        std::mem::swap(&mut self.values, values);
     }
 
     /// Gives up the values.

@@ -1,0 +1,113 @@
+//! The term f in u_t = ∇·(D∇φ(u)) + f(u, x, t).
+
+use std::{fmt, sync::Arc};
+
+use crate::{Function, Point, Row};
+
+/// A source f(u, x, t) that evaluates a whole row of nodes in one call.
+///
+/// A [`Function`] is a source that does not depend on u.
+pub trait Source: Send + Sync {
+    /// Writes f and ∂f/∂u at the points of `row`, where u has `values`. All have the same length.
+    ///
+    /// Where u is 0 the derivative need not be finite, as that of √u is not.
+    fn evaluate(
+        &self,
+        row: Row<'_>,
+        time: f64,
+        values: &[f64],
+        rate: &mut [f64],
+        derivative: &mut [f64],
+    );
+
+    /// Whether f changes with time. If not, it is evaluated half as often.
+    fn depends_on_time(&self) -> bool {
+        true
+    }
+
+    /// Whether f changes with u. If not, the derivative is ignored.
+    fn depends_on_value(&self) -> bool {
+        true
+    }
+}
+
+impl Source for Function {
+    fn evaluate(
+        &self,
+        row: Row<'_>,
+        time: f64,
+        _: &[f64],
+        rate: &mut [f64],
+        derivative: &mut [f64],
+    ) {
+        Function::evaluate(self, row, time, rate);
+        derivative.fill(0.0);
+    }
+
+    fn depends_on_time(&self) -> bool {
+        Function::depends_on_time(self)
+    }
+
+    fn depends_on_value(&self) -> bool {
+        false
+    }
+}
+
+/// A closure that returns f and ∂f/∂u.
+pub(crate) struct PointwiseSource<F> {
+    pub(crate) rate: F,
+    pub(crate) depends_on_time: bool,
+}
+
+impl<F: Fn(f64, Point, f64) -> (f64, f64) + Send + Sync> Source for PointwiseSource<F> {
+    fn evaluate(
+        &self,
+        row: Row<'_>,
+        time: f64,
+        values: &[f64],
+        rate: &mut [f64],
+        derivative: &mut [f64],
+    ) {
+        for ((point, &value), (rate, derivative)) in row
+            .points()
+            .zip(values)
+            .zip(rate.iter_mut().zip(derivative))
+        {
+            (*rate, *derivative) = (self.rate)(value, point, time);
+        }
+    }
+
+    fn depends_on_time(&self) -> bool {
+        self.depends_on_time
+    }
+}
+
+/// A problem's source. Code cannot be stored, so storing one is an error.
+#[derive(Clone, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
+pub(crate) enum AnySource {
+    #[default]
+    None,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    UserDefined(Arc<dyn Source>),
+}
+
+impl AnySource {
+    pub(crate) fn get(&self) -> Option<&dyn Source> {
+        match self {
+            Self::None => None,
+            Self::UserDefined(source) => Some(source.as_ref()),
+        }
+    }
+}
+
+impl fmt::Debug for AnySource {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(if self.get().is_some() {
+            "<source>"
+        } else {
+            "none"
+        })
+    }
+}

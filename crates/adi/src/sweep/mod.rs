@@ -1,0 +1,322 @@
+//! The diffusion operator split by axis: explicit applications, implicit solves and whole steps.
+
+mod douglas;
+mod lines;
+mod sides;
+mod stencil;
+mod window;
+
+pub(crate) use douglas::{Interval, Stage};
+pub(crate) use lines::{Linearisation, Potential};
+pub(crate) use sides::{Level, Sides};
+pub(crate) use window::{Passes, Span, Summary, Window};
+
+use linalg_banded::SimdLevel;
+
+use crate::{Axis, Boundaries, Diffusivity, Error, Grid, Scheme, error::require};
+use lines::LineSolver;
+use stencil::Stencil;
+use window::Node;
+
+/// Linear diffusion u_t = ∇·(D∇u), one axis at a time, on the caller's arrays.
+///
+/// Along each axis the right-hand side is `A·u + b(t)`: the balance of fluxes over each node's
+/// cell, `b` being the boundary data. Nodes with a Dirichlet value and the repeats of periodic nodes
+/// are not unknowns; [`Sweeps::impose`] sets them. Arrays are laid out as in a
+/// [`Field`](crate::Field). Scratch space is allocated on first use and then kept.
+///
+/// Every method fails if an array has the wrong length, the grid lacks the axis, or the diffusivity
+/// or boundary data are invalid at that time.
+#[derive(Debug)]
+pub struct Sweeps {
+    grid: Grid,
+    stencils: Vec<Stencil>,
+    sides: Sides,
+    lines: LineSolver,
+    passes: Passes,
+    /// Changes of the values on one side, before and after a correction.
+    side_changes: [Vec<f64>; 2],
+    increment: Vec<f64>,
+}
+
+impl Sweeps {
+    /// Prepares the operator.
+    ///
+    /// # Errors
+    /// If a constant diffusivity is negative, periodic sides are unpaired or memory runs out.
+    pub fn new(
+        grid: &Grid,
+        diffusivity: impl Into<Diffusivity>,
+        boundaries: &Boundaries,
+    ) -> Result<Self, Error> {
+        let diffusivity = diffusivity.into();
+        grid.check_memory(Self::arrays(grid, &diffusivity) + 1)?;
+        let sides = Sides::new(grid, boundaries)?;
+        let stencil = |&axis: &Axis| {
+            Stencil::new(grid, axis, diffusivity.along(axis), sides.is_periodic(axis))
+        };
+        let largest_side = sides.fixed().map(|face| face.len()).max().unwrap_or(0);
+        Ok(Self {
+            grid: grid.clone(),
+            stencils: grid.axes().iter().map(stencil).collect::<Result<_, _>>()?,
+            sides,
+            lines: LineSolver::default(),
+            passes: Passes::default(),
+            side_changes: [vec![0.0; largest_side], vec![0.0; largest_side]],
+            increment: Vec::new(),
+        })
+    }
+
+    /// About how many arrays of the grid's size the operator holds.
+    pub(crate) fn arrays(grid: &Grid, diffusivity: &Diffusivity) -> usize {
+        let varying = grid
+            .axes()
+            .iter()
+            .filter(|&&axis| diffusivity.along(axis).as_constant().is_none());
+        // In one dimension the weights and the matrix of the one line are as large as a field.
+        2 * varying.count() + if grid.dimension() == 1 { 10 } else { 0 }
+    }
+
+    /// Chooses the instruction set, which does not change any result. The default is the best.
+    #[must_use]
+    pub fn with_simd(mut self, level: SimdLevel) -> Self {
+        self.passes.simd = level;
+        self.lines = LineSolver::new(self.passes);
+        self
+    }
+
+    /// Whether to use rayon's threads, which does not change any result. The default is not to.
+    #[cfg(feature = "rayon")]
+    #[must_use]
+    pub fn with_parallel(mut self, parallel: bool) -> Self {
+        self.passes.parallel = parallel;
+        self.lines = LineSolver::new(self.passes);
+        self
+    }
+
+    /// The grid.
+    pub fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    /// Writes the Dirichlet values at `time`, and the repeats of periodic nodes, to `values`.
+    pub fn impose(&mut self, time: f64, values: &mut [f64]) -> Result<(), Error> {
+        self.grid.check_length("values", values)?;
+        self.sides.sample(
+            &self.grid,
+            Level::New,
+            require("time", time, true, "finite")?,
+        )?;
+        self.sides
+            .impose(&self.grid, Level::New, values, |given| given);
+        Ok(())
+    }
+
+    /// Adds `weight·(A·values + b(time))` along an axis to the unknowns of `out`.
+    ///
+    /// Dirichlet values and periodic repeats are read from `values`, so [`Sweeps::impose`] them first.
+    pub fn add_along(
+        &mut self,
+        axis: Axis,
+        time: f64,
+        weight: f64,
+        values: &[f64],
+        out: &mut [f64],
+    ) -> Result<(), Error> {
+        self.grid.check_length("out", out)?;
+        self.prepare(
+            axis,
+            time,
+            require("weight", weight, true, "finite")?.abs(),
+            values,
+        )?;
+        let free = self.sides.free;
+        self.add_differences(
+            &[axis],
+            free,
+            weight,
+            &Linearisation::linear(values),
+            true,
+            out,
+        );
+        self.add_side_fluxes(axis, free, out, |face, place, index| {
+            weight * face.gain(Level::New, place, values[index])
+        });
+        Ok(())
+    }
+
+    /// Replaces `values` by the v with `v − weight·(A·v + b(time)) = values` along an axis, and
+    /// imposes the boundary values at `time`.
+    ///
+    /// This is an implicit Euler step of size `weight`. With non-negative data no result is negative.
+    pub fn solve_along(
+        &mut self,
+        axis: Axis,
+        time: f64,
+        weight: f64,
+        values: &mut [f64],
+    ) -> Result<(), Error> {
+        self.prepare(axis, time, weight, values)?;
+        self.sides
+            .impose(&self.grid, Level::New, values, |given| given);
+        let free = self.sides.free;
+        self.add_side_fluxes(axis, free, values, |face, place, _| {
+            weight * face.gain(Level::New, place, 0.0)
+        });
+        self.solve_linear(axis, time, weight, values)
+    }
+
+    /// As [`Sweeps::solve_along`], for a correction or a stage of another method: the Dirichlet nodes
+    /// keep the values that they have in `values`, and given fluxes count as 0.
+    pub fn solve_correction_along(
+        &mut self,
+        axis: Axis,
+        time: f64,
+        weight: f64,
+        values: &mut [f64],
+    ) -> Result<(), Error> {
+        self.prepare(axis, time, weight, values)?;
+        self.solve_linear(axis, time, weight, values)
+    }
+
+    /// Advances `values` from `time` by one step, with no control of its error or sign.
+    pub fn step(
+        &mut self,
+        scheme: Scheme,
+        time: f64,
+        step_size: f64,
+        values: &mut [f64],
+    ) -> Result<(), Error> {
+        scheme.check(&self.grid)?;
+        require(
+            "step_size",
+            step_size,
+            step_size > 0.0,
+            "positive and finite",
+        )?;
+        let (axes, end) = (
+            self.grid.axes(),
+            require("time", time + step_size, true, "finite")?,
+        );
+        if scheme == Scheme::ImplicitEuler {
+            return axes
+                .iter()
+                .try_for_each(|&axis| self.solve_along(axis, end, step_size, values));
+        }
+        self.impose(time, values)?;
+        if self.increment.is_empty() {
+            self.increment = self.grid.zeros()?;
+        }
+        let interval = Interval {
+            size: step_size,
+            times: [time, end],
+        };
+        let stage = Stage {
+            axes,
+            implicitness: 0.5,
+            interval,
+            window: self.sides.free,
+        };
+        self.sample(&stage)?;
+        let mut increment = std::mem::take(&mut self.increment);
+        self.sides
+            .impose(&self.grid, Level::New, &mut increment, |given| given);
+        let solved = self.increment(
+            &stage,
+            &Linearisation::linear(values),
+            false,
+            &mut increment,
+        );
+        self.increment = increment;
+        solved?;
+        self.passes.run(
+            &self.grid,
+            stage.window,
+            [values],
+            #[inline(always)]
+            |span, [row]| {
+                row.iter_mut()
+                    .zip(span.of(&self.increment))
+                    .for_each(|(value, change)| *value += change)
+            },
+        );
+        self.impose(end, values)
+    }
+
+    /// The greatest rate at which a node's value leaves it along an axis, at `time`. An explicit
+    /// Euler step along that axis keeps the sign of u up to the reciprocal of this.
+    pub fn fastest_rate(&mut self, axis: Axis, time: f64) -> Result<f64, Error> {
+        self.sample_along(axis, time)?;
+        let losses = self
+            .sides
+            .fluxes(axis)
+            .flat_map(|face| (0..face.len()).map(|place| face.loss(Level::New, place)));
+        Ok(self.stencils[axis.index()].fastest_rate() + losses.fold(0.0, f64::max))
+    }
+
+    fn prepare(&mut self, axis: Axis, time: f64, weight: f64, values: &[f64]) -> Result<(), Error> {
+        self.grid.check_length("values", values)?;
+        require("weight", weight, weight >= 0.0, "finite and not negative")?;
+        self.sample_along(axis, time)
+    }
+
+    fn sample_along(&mut self, axis: Axis, time: f64) -> Result<(), Error> {
+        require("time", time, true, "finite")?;
+        require(
+            "axis",
+            axis.index() as f64,
+            self.grid.axes().contains(&axis),
+            "one of the grid's, counted from 0",
+        )?;
+        self.stencils[axis.index()].sample(&self.grid, time)?;
+        self.sides.sample(&self.grid, Level::New, time)
+    }
+
+    fn solve_linear(
+        &mut self,
+        axis: Axis,
+        time: f64,
+        weight: f64,
+        values: &mut [f64],
+    ) -> Result<(), Error> {
+        for face in self.sides.fixed().filter(|face| face.side.axis() == axis) {
+            self.add_side_values(face, self.sides.free, values, |_, _, given| weight * given);
+        }
+        self.solve_lines(
+            axis,
+            self.sides.free,
+            weight,
+            &Linearisation::linear(&[]),
+            values,
+        )
+        .map_err(|_| Error::Singular { time })?;
+        self.sides.repeat_periodic(&self.grid, values);
+        Ok(())
+    }
+
+    pub(crate) fn sides(&self) -> &Sides {
+        &self.sides
+    }
+
+    pub(crate) fn passes(&self) -> Passes {
+        self.passes
+    }
+
+    /// Whether [`Sweeps::coupling`] is the same at every node.
+    pub(crate) fn is_uniform(&self) -> bool {
+        let is_even = |&axis: &Axis| {
+            self.grid.spacing(axis).is_some()
+                && self.stencils[axis.index()].shared_weights().is_some()
+        };
+        self.grid.axes().iter().all(is_even)
+    }
+
+    /// D/h² at a node, or its greatest value on the grid, along the axis where it is greatest.
+    pub(crate) fn coupling(&self, node: Option<Node>) -> f64 {
+        let rate = |stencil: &Stencil| match node {
+            Some(node) => stencil.weights(node, self.grid.index(node)).iter().sum(),
+            None => stencil.fastest_rate(),
+        };
+        0.5 * self.stencils.iter().map(rate).fold(0.0, f64::max)
+    }
+}
