@@ -1,6 +1,7 @@
 //! The project's own tasks, run as `cargo xtask TASK`.
 #![allow(dead_code)]
 
+mod install;
 mod reproduce;
 mod text_table;
 
@@ -15,11 +16,14 @@ use clap::Parser;
 enum Task {
     /// Recompute the papers' tables and figures, and compare with the printed values
     Reproduce(reproduce::Arguments),
+    /// Try the last commit as a new user would: depend on, install and run it outside the checkout
+    Install,
 }
 
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Reproduce(arguments) => reproduce::run(&arguments),
+        Task::Install => install::run(),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

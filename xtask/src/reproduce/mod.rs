@@ -51,9 +51,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         .unwrap_or_else(|| crate::workspace_root().join("target/reproduce"));
     fs::create_dir_all(&out).with_context(|| format!("cannot create {}", out.display()))?;
     let machine = format!(
-        "{} threads, SIMD level {:?}",
+        "{} threads, SIMD level {}",
         rayon::current_num_threads(),
-        "TBD"
+        linalg_banded::SimdLevel::detect().name()
     );
     eprintln!("Reproducing on {machine}");
 
