@@ -66,6 +66,18 @@ pub enum Error {
         /// The last step size proposed.
         step_size: f64,
     },
+    /// The solution has left the range of finite numbers.
+    #[error("the solution blew up at time {time:?}")]
+    BlowUp {
+        /// The time of the last finite state.
+        time: f64,
+    },
+    /// A method for equal intervals was given a stretched grid.
+    #[error("the intervals along {axis} must be equal; make the grid with Grid::new")]
+    StretchedGrid {
+        /// The axis.
+        axis: adi::Axis,
+    },
     /// A run used up its allowance of steps.
     #[error("{steps} steps reached only time {time:?}; loosen the tolerance or allow more steps")]
     TooManySteps {
@@ -73,14 +85,6 @@ pub enum Error {
         time: f64,
         /// The allowance.
         steps: u64,
-    },
-    /// A stored state comes from a format that this release does not know.
-    #[error("the state has format version {found}, but this release reads version {supported}")]
-    UnknownFormatVersion {
-        /// The version in the state.
-        found: u32,
-        /// The version that this release reads and writes.
-        supported: u32,
     },
 }
 

@@ -5,8 +5,9 @@ mod flux;
 pub mod limiter;
 mod memory;
 pub mod time;
+mod vector;
 
 pub use error::Error;
 pub use flux::DynLimiter;
 pub use limiter::{Limiter, LimiterKind};
-pub use time::{Stats, StepControl, Stop};
+pub use linalg_banded::SimdLevel;

@@ -1,7 +1,10 @@
 //! Tolerances, and the rule that turns an error estimate into the next step size.
 
+use linalg_banded::SimdLevel;
+
 use crate::Error;
 use crate::error::{require, require_non_negative, require_positive};
+use crate::vector::LANES;
 
 /// Aims below the tolerance, so that the next step is likely to pass.
 const SAFETY: f64 = 0.8;
@@ -9,8 +12,6 @@ const MAX_GROWTH: f64 = 2.0;
 /// Also the factor after a step that failed outright.
 pub(super) const MAX_SHRINK: f64 = 0.25;
 const DEFAULT_MAX_STEPS: u64 = 1_000_000;
-/// Partial sums in the error norm: enough for the widest vectors, and the same on every machine.
-const LANES: usize = 8;
 
 /// The settings of Richardson step control.
 ///
@@ -128,12 +129,19 @@ impl StepControl {
             (whole, whole_rest),
             (halves, halves_rest),
         ] = [start, whole, halves].map(<[f64]>::as_chunks::<LANES>);
-        let mut sums = [0.0; LANES];
-        for ((start, whole), halves) in start.iter().zip(whole).zip(halves) {
-            for lane in 0..LANES {
-                sums[lane] += square(start[lane], whole[lane], halves[lane]);
-            }
-        }
+        // The same partial sums on every machine, so that the steps are the same too.
+        let mut sums = SimdLevel::detect().run(
+            #[inline(always)]
+            || {
+                let mut sums = [0.0; LANES];
+                for ((start, whole), halves) in start.iter().zip(whole).zip(halves) {
+                    for lane in 0..LANES {
+                        sums[lane] += square(start[lane], whole[lane], halves[lane]);
+                    }
+                }
+                sums
+            },
+        );
         for lane in 0..start_rest.len() {
             sums[lane] += square(start_rest[lane], whole_rest[lane], halves_rest[lane]);
         }

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::control::{MAX_SHRINK, step_factor};
 use super::state::require_finite;
-use super::{State, Stats, StepControl};
+use super::{State, Stats, StepControl, Stop};
 use crate::Error;
 use crate::error::{require, require_end_time, require_length};
 use crate::memory::zeros;
@@ -52,16 +52,36 @@ pub trait Stepper {
     }
 }
 
-/// Why a call returned.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Stop {
-    /// One step was accepted, short of the end time.
-    Step,
-    /// The end time was reached, exactly.
-    EndTime,
-    /// The observer asked to stop.
-    Observer,
+impl<M: Stepper + ?Sized> Stepper for Box<M> {
+    fn dimension(&self) -> usize {
+        (**self).dimension()
+    }
+
+    fn order(&self) -> u32 {
+        (**self).order()
+    }
+
+    fn begin(&mut self, time: f64, values: &[f64], stats: &mut Stats) -> Result<(), Error> {
+        (**self).begin(time, values, stats)
+    }
+
+    fn max_step_size(&self) -> f64 {
+        (**self).max_step_size()
+    }
+
+    fn advance(
+        &mut self,
+        time: f64,
+        step_size: f64,
+        values: &mut [f64],
+        stats: &mut Stats,
+    ) -> Result<(), Error> {
+        (**self).advance(time, step_size, values, stats)
+    }
+
+    fn admits(&self, values: &[f64]) -> bool {
+        (**self).admits(values)
+    }
 }
 
 /// Drives a [`Stepper`] to a tolerance, or with equal steps. It allocates nothing after
@@ -70,6 +90,7 @@ pub enum Stop {
 pub struct Integrator<M> {
     method: M,
     control: StepControl,
+    estimates_error: bool,
     state: State,
     whole: Vec<f64>,
     halves: Vec<f64>,
@@ -93,9 +114,20 @@ impl<M: Stepper> Integrator<M> {
         Ok(Self {
             method,
             control,
+            estimates_error: true,
             state,
             whole: zeros(dimension)?,
             halves: zeros(dimension)?,
+        })
+    }
+
+    /// Takes the largest steps that `method` allows, and smaller ones only where those fail.
+    pub(crate) fn at_largest_steps(method: M, state: State) -> Result<Self, Error> {
+        let control = StepControl::new(1.0).with_first_step_size(f64::MAX);
+        Ok(Self {
+            estimates_error: false,
+            whole: Vec::new(),
+            ..Self::new(method, state, control)?
         })
     }
 
@@ -224,10 +256,7 @@ impl<M: Stepper> Integrator<M> {
                 ..
             } = &mut self.state;
             self.method.begin(*time, values, stats)?;
-            self.halves.copy_from_slice(values);
-            self.method
-                .advance(*time, step_size, &mut self.halves, stats)?;
-            require_finite(*time, &self.halves)?;
+            self.advance_once(step_size)?;
             self.accept(if step == steps {
                 end_time
             } else {
@@ -237,8 +266,24 @@ impl<M: Stepper> Integrator<M> {
         Ok(())
     }
 
+    fn advance_once(&mut self, step_size: f64) -> Result<(), Error> {
+        let State {
+            time,
+            values,
+            stats,
+            ..
+        } = &mut self.state;
+        self.halves.copy_from_slice(values);
+        self.method
+            .advance(*time, step_size, &mut self.halves, stats)?;
+        require_finite(*time, &self.halves)
+    }
+
     /// Takes a step whole and in halves, and returns its scaled error.
     fn attempt(&mut self, step_size: f64) -> Result<f64, Error> {
+        if !self.estimates_error {
+            return self.advance_once(step_size).map(|()| 0.0);
+        }
         let State {
             time,
             values,

@@ -12,8 +12,9 @@ mod strang;
 mod system;
 mod trapezoidal;
 
+pub use adi::Stop;
 pub use control::StepControl;
-pub use integrator::{Integrator, Stepper, Stop};
+pub use integrator::{Integrator, Stepper};
 pub use runge_kutta::PositiveRungeKutta;
 pub use state::{State, Stats};
 pub use strang::Strang;

@@ -1,10 +1,13 @@
 //! The explicit method for the non-stiff part.
 
+use linalg_banded::SimdLevel;
+
 use super::system::changed_by;
 use super::{Part, SplitSystem, Stats};
 use crate::Error;
 use crate::error::require_length;
 use crate::memory::zeros;
+use crate::vector::{map, update};
 
 const A21: f64 = 2.0 / 9.0;
 const A31: f64 = 1.0 / 6.0;
@@ -18,6 +21,7 @@ const B3: f64 = 3.0 / 4.0;
 /// those of Euler's method. On nonlinear systems that is typical, but not guaranteed.
 #[derive(Clone, Debug)]
 pub struct PositiveRungeKutta {
+    simd: SimdLevel,
     start: Vec<f64>,
     first_rate: Vec<f64>,
     rate: Vec<f64>,
@@ -31,6 +35,7 @@ impl PositiveRungeKutta {
     pub fn new<S: SplitSystem + ?Sized>(system: &S) -> Result<Self, Error> {
         let changed = system.changes(Part::Nonstiff).len();
         Ok(Self {
+            simd: SimdLevel::detect(),
             start: zeros(changed)?,
             first_rate: zeros(changed)?,
             rate: zeros(changed)?,
@@ -61,11 +66,12 @@ impl PositiveRungeKutta {
         };
 
         evaluate(0.0, values, &mut self.first_rate)?;
-        first_stage(
+        self.start.copy_from_slice(&values[changed.clone()]);
+        update(
+            self.simd,
+            [&self.first_rate],
             &mut values[changed.clone()],
-            &mut self.start,
-            A21 * step_size,
-            &self.first_rate,
+            move |value, [rate]| value + A21 * step_size * rate,
         );
         evaluate(A21, values, &mut self.rate)?;
         self.combine(
@@ -79,16 +85,9 @@ impl PositiveRungeKutta {
     }
 
     fn combine(&self, values: &mut [f64], first_weight: f64, weight: f64) {
-        let rates = self.first_rate.iter().zip(&self.rate);
-        for ((value, start), (first, rate)) in values.iter_mut().zip(&self.start).zip(rates) {
-            *value = start + (first_weight * first + weight * rate);
-        }
-    }
-}
-
-fn first_stage(values: &mut [f64], start: &mut [f64], weight: f64, rate: &[f64]) {
-    for ((value, start), rate) in values.iter_mut().zip(start).zip(rate) {
-        *start = *value;
-        *value += weight * rate;
+        let inputs = [&self.start[..], &self.first_rate, &self.rate];
+        map(self.simd, inputs, values, move |[start, first, rate]| {
+            start + (first_weight * first + weight * rate)
+        });
     }
 }

@@ -1,9 +1,9 @@
 //! Where an integration stands, and what it has cost.
 
+use adi::stepping::FormatVersion;
+
 use crate::Error;
 use crate::error::{require, require_positive};
-
-const FORMAT_VERSION: u32 = 1;
 
 /// The work done since the start of the integration, rejected steps included.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -48,7 +48,7 @@ impl Stats {
     serde(try_from = "Unchecked")
 )]
 pub struct State {
-    format_version: u32,
+    format_version: FormatVersion,
     pub(super) time: f64,
     pub(super) step_size: Option<f64>,
     pub(super) stats: Stats,
@@ -63,7 +63,7 @@ impl State {
     pub fn new(time: f64, values: Vec<f64>) -> Result<Self, Error> {
         let stats = Stats::default();
         Unchecked {
-            format_version: FORMAT_VERSION,
+            format_version: FormatVersion::default(),
             time,
             step_size: None,
             stats,
@@ -95,7 +95,7 @@ impl State {
 
 #[cfg_attr(feature = "serde", derive(serde::Deserialize))]
 struct Unchecked {
-    format_version: u32,
+    format_version: FormatVersion,
     time: f64,
     step_size: Option<f64>,
     stats: Stats,
@@ -113,12 +113,6 @@ impl TryFrom<Unchecked> for State {
             stats,
             values,
         } = state;
-        if format_version != FORMAT_VERSION {
-            return Err(Error::UnknownFormatVersion {
-                found: format_version,
-                supported: FORMAT_VERSION,
-            });
-        }
         require("time", time, true, "finite")?;
         step_size
             .map(|size| require_positive("step_size", size))

@@ -1,10 +1,13 @@
 //! The linearly implicit method for the stiff parts.
 
+use linalg_banded::SimdLevel;
+
 use super::system::changed_by;
 use super::{Part, SplitSystem, Stats};
 use crate::Error;
 use crate::error::require_length;
 use crate::memory::zeros;
+use crate::vector::update;
 
 /// The linearly implicit trapezoidal splitting, of order two: an explicit Euler half step with
 /// each stiff part in turn, then a linearly implicit one with each in reverse order.
@@ -13,6 +16,7 @@ use crate::memory::zeros;
 /// Crank–Nicolson it does not damp the stiffest modes.
 #[derive(Clone, Debug)]
 pub struct TrapezoidalSplitting {
+    simd: SimdLevel,
     rate: Vec<f64>,
 }
 
@@ -23,6 +27,7 @@ impl TrapezoidalSplitting {
     /// [`Error::OutOfMemory`].
     pub fn new<S: SplitSystem + ?Sized>(system: &S) -> Result<Self, Error> {
         Ok(Self {
+            simd: SimdLevel::detect(),
             rate: zeros(system.dimension())?,
         })
     }
@@ -55,14 +60,13 @@ impl TrapezoidalSplitting {
                 stats.linear_solves += 1;
                 system.solve(part, half, rate)?;
             }
-            add_scaled(&mut values[changed], half, rate);
+            update(
+                self.simd,
+                [rate],
+                &mut values[changed],
+                move |value, [rate]| value + half * rate,
+            );
         }
         Ok(())
-    }
-}
-
-fn add_scaled(values: &mut [f64], weight: f64, rate: &[f64]) {
-    for (value, rate) in values.iter_mut().zip(rate) {
-        *value += weight * rate;
     }
 }
