@@ -4,6 +4,7 @@ mod error;
 mod flux;
 pub mod limiter;
 mod memory;
+pub mod paper;
 pub mod time;
 mod vector;
 
