@@ -1,0 +1,27 @@
+#![doc = include_str!("../README.md")]
+
+mod assembly;
+mod bordered;
+mod dual;
+mod error;
+mod mesh;
+mod newton;
+pub mod scalar;
+mod solver;
+mod stage;
+mod state;
+mod steady;
+mod stepper;
+#[cfg(feature = "serde")]
+mod stored;
+mod system;
+
+pub use dual::Dual;
+pub use error::{Error, Place};
+pub use mesh::Mesh;
+pub use newton::{Convergence, Stats};
+pub use solver::{Solver, Stop};
+pub use state::State;
+pub use steady::steady;
+pub use stepper::Method;
+pub use system::{End, Ends, Point, System, Times};
