@@ -110,6 +110,19 @@ pub enum Error {
         /// The limit.
         limit: usize,
     },
+    /// One of the [papers'](crate::papers) schemes failed. Its time is in that scheme's own variable.
+    #[error(transparent)]
+    BoxScheme(#[from] keller_box::Error),
+    /// One of the [papers'](crate::papers) schemes could not find a root.
+    #[error("no {name} was found: the last trial, {last_trial}, left a residual of {residual:e}")]
+    NoRoot {
+        /// What was sought.
+        name: &'static str,
+        /// The last value tried.
+        last_trial: f64,
+        /// By how much it missed.
+        residual: f64,
+    },
     /// The observer asked to stop.
     #[error("stopped on request at t = {time} s")]
     Interrupted {

@@ -2,6 +2,7 @@
 
 mod curve;
 mod error;
+pub mod papers;
 mod problem;
 mod solution;
 mod solver;
