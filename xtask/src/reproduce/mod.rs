@@ -3,7 +3,13 @@
 mod frame;
 
 #[cfg(feature = "stefan")]
-const _: () = (); // ablation, two_phase and droplet
+mod ablation;
+#[cfg(feature = "stefan")]
+mod droplet;
+#[cfg(feature = "stefan")]
+mod halving;
+#[cfg(feature = "stefan")]
+mod two_phase;
 
 #[cfg(feature = "porous")]
 const _: () = (); // porous
@@ -26,9 +32,12 @@ const PAPERS: &[Paper] = &[
 
     // #[cfg(feature = "taxis")]
     // paper!("taxis", taxis),
-
-    // #[cfg(feature = "stefan")]
-    // paper!("ablation", ablation),
+    #[cfg(feature = "stefan")]
+    paper!("ablation", ablation),
+    #[cfg(feature = "stefan")]
+    paper!("two-phase", two_phase),
+    #[cfg(feature = "stefan")]
+    paper!("droplet", droplet),
 ];
 
 #[derive(clap::Args)]
