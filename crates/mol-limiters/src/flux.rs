@@ -7,11 +7,8 @@ use linalg_banded::SimdLevel;
 
 use crate::error::require_length;
 use crate::limiter::{Koren, Minmod, MonotonisedCentral, Superbee, Upwind, VanLeer};
-use crate::vector::map;
+use crate::vector::{map, map_pair};
 use crate::{Error, Limiter, LimiterKind};
-
-/// The ε that the taxis paper adds to both differences in the ratio of (3.12).
-const RATIO_EPSILON: f64 = 1e-30;
 
 /// Any [`Limiter`] or [`LimiterKind`], together with its vectorised flux loop. Cheap to clone.
 #[derive(Clone)]
@@ -71,22 +68,10 @@ impl DynLimiter {
             .face_fluxes(self.simd, [a, b, c, d, velocity], flux);
     }
 
-    /// Sets `rate` to `base` plus the taxis paper's (3.10), where each node picks the upwind side
-    /// for both of its faces. `fluxes` and `velocities` are stencils centred on the nodes.
-    pub(crate) fn add_node_rates(
-        &self,
-        fluxes: [&[f64]; 5],
-        velocities: [&[f64]; 3],
-        density: &[f64],
-        base: &[f64],
-        rate: &mut [f64],
-    ) {
-        let ([f0, f1, f2, f3, f4], [v0, v1, v2]) = (fluxes, velocities);
-        self.kernels.add_node_rates(
-            self.simd,
-            [f0, f1, f2, f3, f4, v0, v1, v2, density, base],
-            rate,
-        );
+    /// Carries the flux of each node, the middle of `stencil`, to the face after it and to the face
+    /// before it: the taxis paper's (3.11) and (3.13), with `epsilon` added to the ratio's terms.
+    pub(crate) fn limit_fluxes(&self, stencil: [&[f64]; 3], epsilon: f64, out: [&mut [f64]; 2]) {
+        self.kernels.limit_fluxes(self.simd, stencil, epsilon, out);
     }
 }
 
@@ -128,7 +113,13 @@ impl From<LimiterKind> for DynLimiter {
 trait Kernels: Limiter {
     fn name(&self) -> &'static str;
     fn face_fluxes(&self, simd: SimdLevel, inputs: [&[f64]; 5], flux: &mut [f64]);
-    fn add_node_rates(&self, simd: SimdLevel, inputs: [&[f64]; 10], rate: &mut [f64]);
+    fn limit_fluxes(
+        &self,
+        simd: SimdLevel,
+        stencil: [&[f64]; 3],
+        epsilon: f64,
+        out: [&mut [f64]; 2],
+    );
 }
 
 impl<L: Limiter> Kernels for L {
@@ -143,37 +134,33 @@ impl<L: Limiter> Kernels for L {
             flux,
             #[inline(always)]
             move |[far_left, left, right, far_right, velocity]| {
-                let pick = chooser(velocity >= 0.0);
-                let (behind, centre, ahead) = (
-                    pick(far_left, far_right),
-                    pick(left, right),
-                    pick(right, left),
-                );
+                let is_forward = velocity >= 0.0;
+                let behind = choose(is_forward, far_left, far_right);
+                let centre = choose(is_forward, left, right);
+                let ahead = choose(is_forward, right, left);
                 velocity * (centre + 0.5 * self.slope(centre - behind, ahead - centre))
             },
         );
     }
 
-    fn add_node_rates(&self, simd: SimdLevel, inputs: [&[f64]; 10], rate: &mut [f64]) {
-        map(
+    fn limit_fluxes(
+        &self,
+        simd: SimdLevel,
+        stencil: [&[f64]; 3],
+        epsilon: f64,
+        out: [&mut [f64]; 2],
+    ) {
+        map_pair(
             simd,
-            inputs,
-            rate,
+            stencil,
+            out,
             #[inline(always)]
-            move |[f0, f1, f2, f3, f4, before, velocity, after, density, base]| {
-                // An empty node goes by its neighbours: cases 2a to 2c.
-                let is_empty = density == 0.0;
-                let forwards = chooser(is_empty)(before, velocity) >= 0.0;
-                let is_deserted = is_empty & !forwards & (after > 0.0);
-
-                // (3.13) is the mirror image of (3.11).
-                let pick = chooser(forwards);
-                let (far_behind, behind, ahead) = (pick(f0, f4), pick(f1, f3), pick(f3, f1));
-                let (first, second, third) = (behind - far_behind, f2 - behind, ahead - f2);
-                let entering = self.phi(first + RATIO_EPSILON, second + RATIO_EPSILON) * first;
-                let leaving = self.phi(second + RATIO_EPSILON, third + RATIO_EPSILON) * second;
-                let loss = second + 0.5 * (leaving - entering);
-                base + chooser(is_deserted)(0.0, pick(-loss, loss))
+            move |[before, flux, after]| {
+                let (low, high) = (flux - before, after - flux);
+                [
+                    flux + self.phi(low + epsilon, high + epsilon) * (0.5 * low),
+                    flux - self.phi(high + epsilon, low + epsilon) * (0.5 * high),
+                ]
             },
         );
     }
@@ -181,7 +168,6 @@ impl<L: Limiter> Kernels for L {
 
 /// A choice between two values that are both computed, which compiles to a blend.
 #[inline(always)]
-fn chooser(first: bool) -> impl Fn(f64, f64) -> f64 {
-    #[inline(always)]
-    move |a, b| std::hint::select_unpredictable(first, a, b)
+pub(crate) fn choose(is_first: bool, first: f64, second: f64) -> f64 {
+    std::hint::select_unpredictable(is_first, first, second)
 }

@@ -85,8 +85,11 @@ impl Limiter for VanLeer {
 
     #[inline(always)]
     fn phi(&self, upwind: f64, downwind: f64) -> f64 {
-        let phi = 2.0 * downwind / (upwind + downwind);
-        let monotone = (lesser(upwind, downwind) > 0.0) | (greater(upwind, downwind) < 0.0);
+        // Φ(r) and Φ(1/r) share this division. It would overflow on subnormal differences, which
+        // therefore count as flat.
+        const FLAT: f64 = f64::MIN_POSITIVE;
+        let phi = downwind * (2.0 / (upwind + downwind));
+        let monotone = (upwind > FLAT) & (downwind > FLAT) | (upwind < -FLAT) & (downwind < -FLAT);
         if monotone { phi } else { 0.0 }
     }
 }

@@ -93,15 +93,17 @@ impl MacCormack {
         };
         let carrier = if stage == Stage::Predictor { stride } else { 0 };
         let (velocities, fluxes) = (&mut self.velocities[..nodes - stride], &mut self.fluxes);
-        let stencil = [chemical, &chemical[carrier..], &chemical[stride..]];
-        problem
-            .model
-            .node_velocities(self.simd, stencil, 1.0 / (spacing * spacing), velocities);
-        map(
+        let inputs = [
+            chemical,
+            &chemical[carrier..],
+            &chemical[stride..],
+            &cells[carrier..],
+        ];
+        problem.model.node_fluxes(
             self.simd,
-            [velocities, &cells[carrier..]],
-            &mut fluxes[stride..nodes],
-            |[v, n]| v * n,
+            inputs,
+            1.0 / (spacing * spacing),
+            [velocities, &mut fluxes[stride..]],
         );
 
         if axis == Axis::X {

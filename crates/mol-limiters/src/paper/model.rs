@@ -2,7 +2,7 @@
 
 use linalg_banded::SimdLevel;
 
-use crate::vector::map;
+use crate::vector::{map, map_pair};
 
 /// The functions G₁, g₁, g₂ and the constant λ of the [system](super).
 ///
@@ -55,14 +55,8 @@ pub trait Model: Send + Sync {
 
 /// A model's loops, behind one virtual call for a whole run of nodes.
 pub(super) trait ModelKernels: Model {
-    /// G₁(`at`)·(`high` − `low`)·`scale`.
-    fn node_velocities(
-        &self,
-        simd: SimdLevel,
-        low_at_high: [&[f64]; 3],
-        scale: f64,
-        out: &mut [f64],
-    );
+    /// The velocity G₁(c)·(`high` − `low`)·`scale` and n times it, from `[low, c, high, n]`.
+    fn node_fluxes(&self, simd: SimdLevel, inputs: [&[f64]; 4], scale: f64, out: [&mut [f64]; 2]);
 
     /// G₁((`low` + `high`)/2)·(`high` − `low`)·`scale`.
     fn face_velocities(&self, simd: SimdLevel, low_high: [&[f64]; 2], scale: f64, out: &mut [f64]);
@@ -90,16 +84,17 @@ pub(super) trait ModelKernels: Model {
 }
 
 impl<M: Model> ModelKernels for M {
-    fn node_velocities(
-        &self,
-        simd: SimdLevel,
-        low_at_high: [&[f64]; 3],
-        scale: f64,
-        out: &mut [f64],
-    ) {
-        map(simd, low_at_high, out, move |[low, at, high]| {
-            self.sensitivity(at) * ((high - low) * scale)
-        });
+    fn node_fluxes(&self, simd: SimdLevel, inputs: [&[f64]; 4], scale: f64, out: [&mut [f64]; 2]) {
+        map_pair(
+            simd,
+            inputs,
+            out,
+            #[inline(always)]
+            move |[low, c, high, n]| {
+                let velocity = self.sensitivity(c) * ((high - low) * scale);
+                [velocity, velocity * n]
+            },
+        );
     }
 
     fn face_velocities(&self, simd: SimdLevel, low_high: [&[f64]; 2], scale: f64, out: &mut [f64]) {

@@ -27,7 +27,6 @@ const THE_REST: usize = 1;
 pub struct Semidiscretisation {
     problem: Problem,
     limiter: DynLimiter,
-    upwinding: Upwinding,
     convection: Convection,
     column: Vec<f64>,
     linearised_at: f64,
@@ -53,8 +52,7 @@ impl Semidiscretisation {
         let (nodes, height) = (layout.cells().len(), layout.height);
         Ok(Self {
             problem: problem.clone(),
-            upwinding,
-            convection: Convection::new(layout)?,
+            convection: Convection::new(layout, upwinding)?,
             column: zeros(height)?,
             linearised_at: 0.0,
             jacobian: [zeros(nodes)?, zeros(nodes)?, zeros(nodes)?, zeros(nodes)?],
@@ -109,14 +107,8 @@ impl Semidiscretisation {
     }
 
     fn convect(&mut self, values: &[f64], rate: &mut [f64]) {
-        match self.upwinding {
-            Upwinding::Face => self
-                .convection
-                .by_face(&self.problem, &self.limiter, values, rate),
-            Upwinding::Node => self
-                .convection
-                .by_node(&self.problem, &self.limiter, values, rate),
-        }
+        self.convection
+            .evaluate(&self.problem, &self.limiter, values, rate);
     }
 
     /// c_xx − λc + g₂.
