@@ -3,6 +3,8 @@
 mod lapack;
 #[cfg(feature = "linalg")]
 pub mod linalg;
+#[cfg(feature = "taxis")]
+pub mod taxis_paper;
 
 pub use lapack::{Lapack, MissingLapack};
 
