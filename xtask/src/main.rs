@@ -1,5 +1,4 @@
 //! The project's own tasks, run as `cargo xtask TASK`.
-#![allow(dead_code)]
 
 mod install;
 mod reproduce;

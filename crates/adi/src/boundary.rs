@@ -86,6 +86,17 @@ impl Boundaries {
         self.periodic_sides(axis) == [true; 2]
     }
 
+    /// Whether the data on a side of the grid may change with time.
+    pub fn depends_on_time(&self, grid: &Grid) -> bool {
+        grid.sides().iter().any(|&side| match self.side(side) {
+            Boundary::Dirichlet(data) | Boundary::Neumann(data) => data.depends_on_time(),
+            Boundary::Robin { transfer, flux } => {
+                transfer.depends_on_time() || flux.depends_on_time()
+            }
+            Boundary::Periodic => false,
+        })
+    }
+
     /// Checks that periodic sides of the grid come in pairs.
     ///
     /// # Errors

@@ -150,7 +150,8 @@ impl StepControl {
         Ok(())
     }
 
-    pub(crate) fn is_breakpoint(&self, time: f64) -> bool {
+    /// Whether `time` is one of the breakpoints.
+    pub fn is_breakpoint(&self, time: f64) -> bool {
         self.breakpoints
             .get(self.breakpoints.partition_point(|&other| other < time))
             == Some(&time)

@@ -7,7 +7,7 @@ use crate::{Axis, Point};
 #[non_exhaustive]
 pub enum Error {
     /// A number is out of range.
-    #[error("{name} is {value}, but must be {allowed}")]
+    #[error("{name} is {value:?}, but must be {allowed}")]
     InvalidParameter {
         /// The parameter.
         name: &'static str,
@@ -18,7 +18,7 @@ pub enum Error {
     },
     /// The node positions along an axis are not finite and strictly increasing.
     #[error(
-        "the nodes along {axis} must be finite and increasing, but node {index} is at {position}"
+        "the nodes along {axis} must be finite and increasing, but node {index} is at {position:?}"
     )]
     InvalidNodes {
         /// The axis.
@@ -52,6 +52,11 @@ pub enum Error {
     /// A field or a state belongs to another grid.
     #[error("the field is not on the problem's grid")]
     GridMismatch,
+    /// The paper's schemes were given a grid that they do not serve.
+    #[error(
+        "this scheme needs a two-dimensional grid with equal intervals, at least two along each axis"
+    )]
+    UnsupportedGrid,
     /// Only one of the two sides of an axis is periodic.
     #[error("only one side along {axis} is periodic; both or neither must be")]
     UnpairedPeriodic {
@@ -59,7 +64,7 @@ pub enum Error {
         axis: Axis,
     },
     /// A user's function returned NaN, an infinity or a value outside its range.
-    #[error("{name} is {value} at {point:?} and time {time}, but must be {allowed}")]
+    #[error("{name} is {value:?} at {point:?} and time {time:?}, but must be {allowed}")]
     InvalidValue {
         /// The function.
         name: &'static str,
@@ -73,13 +78,13 @@ pub enum Error {
         allowed: &'static str,
     },
     /// The solution is no longer finite.
-    #[error("the solution blew up at time {time}")]
+    #[error("the solution blew up at time {time:?}")]
     BlowUp {
         /// The time of the last good state.
         time: f64,
     },
     /// No step is small enough to be accepted.
-    #[error("the step size fell to {step_size:e} at time {time}; the solution may blow up there")]
+    #[error("the step size fell to {step_size:e} at time {time:?}; the solution may blow up there")]
     StepTooSmall {
         /// The time of the last good state.
         time: f64,
@@ -87,7 +92,7 @@ pub enum Error {
         step_size: f64,
     },
     /// The run has taken as many steps as it may.
-    #[error("the limit of {max_steps} steps was reached at time {time}")]
+    #[error("the limit of {max_steps} steps was reached at time {time:?}")]
     TooManySteps {
         /// The time reached.
         time: f64,
@@ -96,7 +101,7 @@ pub enum Error {
     },
     /// Newton's iteration did not converge.
     #[error(
-        "Newton's iteration has residual {residual:e} after {iterations} iterations at time {time}"
+        "Newton's iteration has residual {residual:e} after {iterations} iterations at time {time:?}"
     )]
     NoConvergence {
         /// The time of the last good state.
@@ -107,7 +112,7 @@ pub enum Error {
         residual: f64,
     },
     /// The linear system of a step is singular or not finite.
-    #[error("the linear system of the step from time {time} is singular or not finite")]
+    #[error("the linear system of the step from time {time:?} is singular or not finite")]
     Singular {
         /// The time of the last good state.
         time: f64,

@@ -9,6 +9,7 @@ mod field;
 mod function;
 mod grid;
 mod law;
+pub mod porous;
 mod power;
 mod problem;
 mod scheme;

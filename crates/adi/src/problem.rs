@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::{
-    Boundaries, Boundary, Diffusivity, Error, Field, Grid, Law, Point, Power, Source,
+    Boundaries, Diffusivity, Error, Field, Grid, Law, Point, Power, Source,
     error::require,
     law::{AnyLaw, PointwiseLaw},
     source::{AnySource, PointwiseSource},
@@ -179,15 +179,8 @@ impl Problem {
     }
 
     pub(crate) fn depends_on_time(&self) -> bool {
-        let side_varies = |&side| match self.boundaries.side(side) {
-            Boundary::Dirichlet(data) | Boundary::Neumann(data) => data.depends_on_time(),
-            Boundary::Robin { transfer, flux } => {
-                transfer.depends_on_time() || flux.depends_on_time()
-            }
-            Boundary::Periodic => false,
-        };
         self.source.get().is_some_and(Source::depends_on_time)
-            || self.grid().sides().iter().any(side_varies)
+            || self.boundaries.depends_on_time(self.grid())
             || self
                 .grid()
                 .axes()

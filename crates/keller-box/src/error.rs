@@ -74,6 +74,14 @@ pub enum Error {
         /// The largest residual, in the units of its equation.
         residual: f64,
     },
+    /// No adaptive step is short enough to be solved and accepted.
+    #[error("the step size fell to {step_size:.3e} at t = {time:?}")]
+    StepTooSmall {
+        /// The time reached.
+        time: f64,
+        /// The last size tried.
+        step_size: f64,
+    },
 }
 
 /// One of a system's equations, by its index in the array that the system returns.

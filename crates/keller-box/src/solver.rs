@@ -14,7 +14,7 @@ const MAX_STEPS: f64 = 1e9;
 #[non_exhaustive]
 pub enum Stop {
     /// It took a step, and the end time is still ahead.
-    Stepped,
+    Step,
     /// It is at the end time.
     EndTime,
     /// The observer stopped it.
@@ -71,7 +71,7 @@ impl<S: System<N, K>, const N: usize, const K: usize> Solver<S, N, K> {
         Ok(if self.time() == end_time {
             Stop::EndTime
         } else {
-            Stop::Stepped
+            Stop::Step
         })
     }
 

@@ -17,7 +17,42 @@ pub enum Error {
     },
     /// A grid, a field, a boundary or a function of position was refused, or a diffusion sweep failed.
     #[error(transparent)]
-    Adi(#[from] adi::Error),
+    Adi(adi::Error),
+    /// The data of one species were refused, or one of its functions returned an invalid value.
+    #[error("species {species:?}: {cause}")]
+    Species {
+        /// Its name.
+        species: String,
+        /// What is wrong, and where.
+        cause: adi::Error,
+    },
+    /// No species has this name.
+    #[error("there is no species called {name:?}")]
+    UnknownSpecies {
+        /// What was given.
+        name: String,
+    },
+    /// Two species have one name.
+    #[error("there are two species called {name:?}")]
+    RepeatedSpecies {
+        /// The name.
+        name: String,
+    },
+    /// A state belongs to other species than the problem's, or has them in another order.
+    #[error("the state does not have the problem's species")]
+    SpeciesMismatch,
+    /// A reaction or a side takes a species from where there is none.
+    #[error(
+        "species {species:?} would turn negative at {point:?} and time {time:?}: a reaction or a side takes it from where there is none"
+    )]
+    Drained {
+        /// Its name.
+        species: String,
+        /// Where.
+        point: adi::Point,
+        /// The time of the last good state.
+        time: f64,
+    },
     /// A slice has the wrong length.
     #[error("{name} has length {found}, but must have length {expected}")]
     LengthMismatch {
@@ -60,7 +95,7 @@ pub enum Error {
     },
     /// No step, however small, is acceptable. The solution has usually blown up.
     #[error("the step size fell to {step_size:e} at time {time:?}; the solution may blow up there")]
-    StepSizeCollapsed {
+    StepTooSmall {
         /// The time of the last good state.
         time: f64,
         /// The last step size proposed.
@@ -79,13 +114,38 @@ pub enum Error {
         axis: adi::Axis,
     },
     /// A run used up its allowance of steps.
-    #[error("{steps} steps reached only time {time:?}; loosen the tolerance or allow more steps")]
+    #[error(
+        "{max_steps} steps reached only time {time:?}; loosen the tolerance or allow more steps"
+    )]
     TooManySteps {
         /// The time reached.
         time: f64,
         /// The allowance.
-        steps: u64,
+        max_steps: u64,
     },
+}
+
+impl Error {
+    pub(crate) fn of_species(species: &str, cause: adi::Error) -> Self {
+        match cause {
+            adi::Error::GridTooLarge { .. } => cause.into(),
+            _ => Self::Species {
+                species: species.into(),
+                cause,
+            },
+        }
+    }
+}
+
+/// A run that ends in one of the ways that both crates know has this crate's variant for it.
+impl From<adi::Error> for Error {
+    fn from(error: adi::Error) -> Self {
+        match error {
+            adi::Error::StepTooSmall { time, step_size } => Self::StepTooSmall { time, step_size },
+            adi::Error::TooManySteps { time, max_steps } => Self::TooManySteps { time, max_steps },
+            other => Self::Adi(other),
+        }
+    }
 }
 
 /// `value`, if it is finite and `holds`.

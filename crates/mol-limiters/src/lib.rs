@@ -5,10 +5,18 @@ mod flux;
 pub mod limiter;
 mod memory;
 pub mod paper;
+mod species;
 pub mod time;
 mod vector;
 
+/// The crate whose grids and boundaries this one shares, for its `Error`.
+pub use adi;
+pub use adi::{
+    Axis, Boundaries, Boundary, Diffusivity, Field, Function, Grid, Point, Row, RowFunction, Side,
+    Stats, StepControl, Stop,
+};
 pub use error::Error;
 pub use flux::DynLimiter;
 pub use limiter::{Limiter, LimiterKind};
 pub use linalg_banded::SimdLevel;
+pub use species::{Nodes, Problem, Reactions, Sensitivity, Solver, Species, State};

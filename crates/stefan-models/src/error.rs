@@ -96,7 +96,7 @@ pub enum Error {
     },
     /// No step, however short, could be taken.
     #[error("the step size collapsed to {step_size} s at t = {time} s")]
-    StepCollapsed {
+    StepTooSmall {
         /// When, in seconds.
         time: f64,
         /// The last step tried, in seconds.
@@ -129,6 +129,21 @@ pub enum Error {
         /// When, in seconds.
         time: f64,
     },
+}
+
+impl Error {
+    /// Whether a run met this in the problem itself, so that a finer pass would meet it too.
+    pub(crate) fn is_of_the_model(&self) -> bool {
+        matches!(
+            self,
+            Self::InvalidLoad { .. }
+                | Self::InvalidProperty { .. }
+                | Self::SecondFront { .. }
+                | Self::AblationNeedsFlux { .. }
+                | Self::AbsoluteZero { .. }
+                | Self::CannotEvaporate { .. }
+        )
+    }
 }
 
 /// An [`Error`] with the solution up to the moment at which it arose.
@@ -185,6 +200,10 @@ impl Allowed {
                 Self::NonNegative => value >= 0.0,
                 Self::Fraction => (0.0..=1.0).contains(&value),
             }
+    }
+
+    pub(crate) fn or_nan(self, value: f64) -> f64 {
+        if self.admits(value) { value } else { f64::NAN }
     }
 
     pub(crate) fn description(self) -> &'static str {

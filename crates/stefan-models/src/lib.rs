@@ -2,6 +2,7 @@
 
 mod curve;
 mod error;
+mod general;
 pub mod papers;
 mod problem;
 mod solution;

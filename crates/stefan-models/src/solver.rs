@@ -1,7 +1,9 @@
 //! How a problem is solved.
 
-use crate::Error;
+use std::ops::ControlFlow;
+
 use crate::error::{Allowed, require};
+use crate::{Error, Failure, Problem, Solution, general};
 
 /// Where a solve has got to. It passes over the run several times, each time more finely.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -16,9 +18,9 @@ pub struct Progress {
 /// Solves any [`Problem`](crate::Problem) to a tolerance.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Solver {
-    tolerance: f64,
-    profile_times: Vec<f64>,
-    max_steps: usize,
+    pub(crate) tolerance: f64,
+    pub(crate) profile_times: Vec<f64>,
+    pub(crate) max_steps: usize,
 }
 
 impl Solver {
@@ -43,6 +45,28 @@ impl Solver {
     pub fn with_max_steps(mut self, max_steps: usize) -> Self {
         self.max_steps = max_steps;
         self
+    }
+
+    /// Solves a problem. If the tolerance cannot be met, the result is the best that was reached, and
+    /// [`Solution::meets_tolerance`] says so.
+    ///
+    /// # Errors
+    /// If an input is out of range, or the run leaves the model. The [`Failure`] holds the solution
+    /// up to that moment.
+    pub fn solve(&self, problem: impl Into<Problem>) -> Result<Solution, Failure> {
+        self.solve_observed(problem, |_| ControlFlow::Continue(()))
+    }
+
+    /// As [`Solver::solve`], telling an observer of each step. The observer may stop the run.
+    ///
+    /// # Errors
+    /// As [`Solver::solve`], and [`Error::Interrupted`].
+    pub fn solve_observed(
+        &self,
+        problem: impl Into<Problem>,
+        mut observer: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Solution, Failure> {
+        general::solve(self, &problem.into(), &mut observer)
     }
 
     /// Checks the settings without solving.

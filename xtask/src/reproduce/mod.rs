@@ -1,21 +1,12 @@
 //! `cargo xtask reproduce`: one module computes each paper, and `frame` judges and shows the cells.
 
-mod frame;
-
-#[cfg(feature = "stefan")]
 mod ablation;
-#[cfg(feature = "stefan")]
 mod droplet;
-#[cfg(feature = "stefan")]
+mod frame;
 mod halving;
-#[cfg(feature = "stefan")]
+mod porous;
+pub(crate) mod taxis;
 mod two_phase;
-
-#[cfg(feature = "porous")]
-const _: () = (); // porous
-
-#[cfg(feature = "taxis")]
-const _: () = (); // taxis
 
 use std::fs;
 use std::path::PathBuf;
@@ -27,16 +18,10 @@ pub(crate) use frame::{Computed, Run};
 use frame::{Paper, Verdict, paper};
 
 const PAPERS: &[Paper] = &[
-    // #[cfg(feature = "porous")]
-    // paper!("porous", porous),
-
-    // #[cfg(feature = "taxis")]
-    // paper!("taxis", taxis),
-    #[cfg(feature = "stefan")]
+    paper!("porous", porous),
+    paper!("taxis", taxis),
     paper!("ablation", ablation),
-    #[cfg(feature = "stefan")]
     paper!("two-phase", two_phase),
-    #[cfg(feature = "stefan")]
     paper!("droplet", droplet),
 ];
 

@@ -68,7 +68,7 @@ impl Sweeps {
     }
 
     /// About how many arrays of the grid's size the operator holds.
-    pub(crate) fn arrays(grid: &Grid, diffusivity: &Diffusivity) -> usize {
+    pub fn arrays(grid: &Grid, diffusivity: &Diffusivity) -> usize {
         let varying = grid
             .axes()
             .iter()

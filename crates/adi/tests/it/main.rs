@@ -3,6 +3,8 @@
 mod bounds;
 mod common;
 mod extinction;
+mod failures;
 mod fronts;
 mod orders;
+mod porous;
 mod sweeps;

@@ -1,8 +1,8 @@
 //! Tests against exact solutions, through the public interface.
 
+mod adaptive;
 mod failures;
 mod marching;
-mod resources;
 mod scalar;
 mod steady;
 #[cfg(feature = "serde")]

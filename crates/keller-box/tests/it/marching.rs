@@ -153,7 +153,7 @@ fn an_event_is_located_between_steps() {
 fn stepping_lands_on_the_end_time_and_can_be_stopped_and_undone() {
     let mut solver = Solver::new(MELT, melt_start(10), 0.1).unwrap();
     assert!(!solver.undo_step());
-    assert_eq!(solver.step(0.7), Ok(Stop::Stepped));
+    assert_eq!(solver.step(0.7), Ok(Stop::Step));
     let stop_early = |state: &State<2, 1>| {
         if state.time() > 0.25 {
             ControlFlow::Break(())

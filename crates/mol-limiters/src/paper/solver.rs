@@ -169,7 +169,7 @@ impl Solver {
     fn explain(&self, error: Error) -> Error {
         let (Error::NonFiniteUnknown { time, .. }
         | Error::SingularMatrix { time, .. }
-        | Error::StepSizeCollapsed { time, .. }
+        | Error::StepTooSmall { time, .. }
         | Error::BlowUp { time }
         | Error::Adi(adi::Error::NoConvergence { time, .. })) = error
         else {
@@ -188,7 +188,7 @@ impl Solver {
                 .into_iter()
                 .try_for_each(|nudges| self.problem.check_model(self.state(), nudges)),
         ) {
-            (error @ Error::StepSizeCollapsed { .. }, _)
+            (error @ Error::StepTooSmall { .. }, _)
             | (error @ Error::SingularMatrix { .. }, Ok(()))
                 if self.controls_error =>
             {

@@ -155,7 +155,7 @@ impl<M: Stepper> Integrator<M> {
     ///
     /// # Errors
     /// If no step is acceptable: the cause of the last failure, or else
-    /// [`Error::StepSizeCollapsed`]. Also if `end_time` is in the past.
+    /// [`Error::StepTooSmall`]. Also if `end_time` is in the past.
     pub fn step(&mut self, end_time: f64) -> Result<Stop, Error> {
         let time = self.state.time;
         if require_end_time(end_time, time)? == time {
@@ -196,7 +196,7 @@ impl<M: Stepper> Integrator<M> {
             proposed = step_size * if error <= 1.0 { MAX_SHRINK } else { factor };
             failure = outcome.err();
         }
-        Err(failure.unwrap_or(Error::StepSizeCollapsed {
+        Err(failure.unwrap_or(Error::StepTooSmall {
             time,
             step_size: proposed,
         }))
@@ -233,7 +233,7 @@ impl<M: Stepper> Integrator<M> {
         }
         Err(Error::TooManySteps {
             time: self.state.time,
-            steps: self.control.max_steps,
+            max_steps: self.control.max_steps,
         })
     }
 

@@ -283,7 +283,7 @@ fn output_times_and_bounds_are_kept() {
 #[test]
 fn failures_give_their_time_and_keep_the_last_good_state() {
     let mut integrator = start(scalar(|_, u| u * u, &[]), StepControl::new(1e-7));
-    let Err(Error::StepSizeCollapsed { time, .. }) = integrator.run_to(2.0) else {
+    let Err(Error::StepTooSmall { time, .. }) = integrator.run_to(2.0) else {
         panic!("u′ = u² ends at 1")
     };
     assert!((time - 1.0).abs() < 1e-3 && time == integrator.time());
@@ -309,7 +309,7 @@ fn failures_give_their_time_and_keep_the_last_good_state() {
     let mut integrator = start(three_parts(), StepControl::new(1e-9).with_max_steps(5));
     assert!(matches!(
         integrator.run_to(1.0),
-        Err(Error::TooManySteps { steps: 5, .. })
+        Err(Error::TooManySteps { max_steps: 5, .. })
     ));
 }
 

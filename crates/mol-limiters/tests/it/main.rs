@@ -3,6 +3,7 @@
 mod integrators;
 mod limiters;
 mod paper;
+mod species;
 
 /// Checks that errors at a step size and at half of it fall with about this order.
 #[track_caller]

@@ -9,6 +9,7 @@ pub use droplet::{Droplet, Fuel, Gas};
 pub use oxygen::Oxygen;
 pub use surface::Surface;
 pub use thermal::{Ablation, Body, Phase, PhaseChange, Transition};
+pub(crate) use thermal::{InitialPhase, PhaseNames};
 
 use crate::Error;
 

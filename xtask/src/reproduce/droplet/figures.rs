@@ -126,7 +126,7 @@ fn history(mut solver: Solver) -> Result<Points> {
         if stop != Stop::Vanishing {
             points.push((solver.time(), solver.radius() / RADIUS));
         }
-        if stop != Stop::Stepped {
+        if stop != Stop::Step {
             return Ok(points);
         }
     }

@@ -154,7 +154,7 @@ impl Solver {
     pub fn run_to(&mut self, end_time: f64) -> Result<(), Error> {
         check_end_time(end_time, self.time())?;
         let clock = self.scheme.clock(end_time).max(self.engine.time());
-        while self.step_towards(clock)? == Stop::Stepped {}
+        while self.step_towards(clock)? == Stop::Step {}
         Ok(())
     }
 

@@ -20,7 +20,7 @@ const STEPS_IN_HAND: f64 = 2.0;
 #[non_exhaustive]
 pub enum Stop {
     /// It took a step.
-    Stepped,
+    Step,
     /// It is at the end time, or at the end of formulation IV.
     EndTime,
     /// It went no further, because the droplet is about to vanish.
@@ -123,7 +123,7 @@ impl Solver {
         }
         self.step_towards(next).map(|stop| {
             if stop == Stop::EndTime {
-                Stop::Stepped
+                Stop::Step
             } else {
                 stop
             }
@@ -139,7 +139,7 @@ impl Solver {
             .clamp(self.engine.time(), self.last_clock());
         loop {
             match self.step_towards(clock)? {
-                Stop::Stepped => {}
+                Stop::Step => {}
                 stop => return Ok(stop),
             }
         }
@@ -150,8 +150,8 @@ impl Solver {
         if self.area_after(STEPS_IN_HAND * length * self.clock().pace(self.engine.time())) <= 0.0 {
             return Ok(Stop::Vanishing);
         }
-        Ok(if self.engine.step(clock)? == keller_box::Stop::Stepped {
-            Stop::Stepped
+        Ok(if self.engine.step(clock)? == keller_box::Stop::Step {
+            Stop::Step
         } else {
             Stop::EndTime
         })

@@ -1,0 +1,52 @@
+//! Boxes of high order in space, and steps in time that follow a tolerance.
+//!
+//! This solves one balance law, storage = ∂flux/∂x, in each region of a mesh, with scalar unknowns
+//! that couple the regions. As in Keller's scheme, the law holds box by box and neighbours share only
+//! a value and a flux. Here each box carries a polynomial, collocated at its Lobatto points (a
+//! spectral element), and time is advanced by the L-stable Radau IIA method of order 5.
+//!
+//! A rod at 0 takes in a unit flux. When does its heated end reach 1?
+//!
+//! ```
+//! use keller_box::adaptive::{Balance, Boxes, Edge, Integrator, Moment, Side, Site, Terms};
+//! use keller_box::{Dual, Mesh, Stop};
+//!
+//! struct Rod;
+//!
+//! impl Balance for Rod {
+//!     fn terms(&self, at: &Site) -> Terms {
+//!         Terms::new(at.u_t, at.gradient)
+//!     }
+//!
+//!     fn condition(&self, at: &Edge) -> Dual<1> {
+//!         at.flux + f64::from(at.side == Side::Left)
+//!     }
+//!
+//!     fn event(&self, at: &Moment<'_>) -> f64 {
+//!         at.u(0, Side::Left) - 1.0
+//!     }
+//! }
+//!
+//! let boxes = Boxes::new(&Mesh::graded(0.0, 12.0, 8, 500.0)?, 8)?;
+//! let start = vec![0.0; boxes.nodes().len()];
+//! let mut integrator = Integrator::new(boxes, start, [], 1e-7)?;
+//! while integrator.step(&mut Rod, 2.0)? != Stop::Event {}
+//! assert!((integrator.time() - std::f64::consts::FRAC_PI_4).abs() < 1e-8);
+//! # Ok::<(), keller_box::Error>(())
+//! ```
+
+mod balance;
+mod boxes;
+mod event;
+mod factors;
+mod integrator;
+mod jacobian;
+mod moment;
+mod newton;
+mod radau;
+mod residual;
+
+pub use balance::{Balance, Edge, Edges, Side, Site, Terms};
+pub use boxes::Boxes;
+pub use integrator::Integrator;
+pub use moment::Moment;

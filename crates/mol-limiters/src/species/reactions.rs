@@ -1,0 +1,202 @@
+//! Users' functions of all species.
+
+use std::array::from_fn;
+use std::fmt;
+use std::sync::Arc;
+
+use adi::{Point, Row};
+
+/// The species along a piece of a row. No value is negative.
+#[derive(Clone, Copy, Debug)]
+pub struct Nodes<'a> {
+    pub(super) row: Row<'a>,
+    pub(super) time: f64,
+    pub(super) values: &'a [f64],
+}
+
+impl<'a> Nodes<'a> {
+    /// Where the nodes are.
+    pub fn row(&self) -> Row<'a> {
+        self.row
+    }
+
+    /// The time.
+    pub fn time(&self) -> f64 {
+        self.time
+    }
+
+    /// One species at each node; nothing if there is no such species.
+    #[inline]
+    pub fn values(&self, species: usize) -> &'a [f64] {
+        let len = self.row.positions().len();
+        self.values
+            .chunks_exact(len)
+            .nth(species)
+            .unwrap_or_default()
+    }
+}
+
+/// The rates at which `S` species react, evaluated for many nodes in one call.
+///
+/// A species must not be consumed where there is none of it.
+pub trait Reactions: Send + Sync {
+    /// `S`.
+    fn species(&self) -> usize;
+
+    /// Writes a run of values, one a node, for each rate and each derivative. `rates` has `S` runs.
+    /// Run `i·S + j` of `jacobian`, which comes filled with zeros, is ∂rateᵢ/∂uⱼ.
+    ///
+    /// Any Jacobian keeps the order of accuracy, and an entry that is not finite counts as 0. Stiff
+    /// terms need the right one, or the steps will be short.
+    fn evaluate(&self, nodes: &Nodes<'_>, rates: &mut [f64], jacobian: &mut [f64]);
+
+    /// Whether the rates change with time itself. If not, a step costs a third less.
+    fn depends_on_time(&self) -> bool {
+        true
+    }
+}
+
+/// A sensitivity χ that depends on `S` species, evaluated for many nodes in one call.
+pub trait Sensitivity: Send + Sync {
+    /// `S`, which counts all of the problem's species.
+    fn species(&self) -> usize;
+
+    /// Writes χ at each node.
+    fn evaluate(&self, nodes: &Nodes<'_>, sensitivity: &mut [f64]);
+
+    /// Whether χ changes with time itself.
+    fn depends_on_time(&self) -> bool {
+        true
+    }
+}
+
+/// Code, which can be neither shown nor stored.
+pub(super) struct Shared<T: ?Sized>(pub(super) Arc<T>);
+
+impl<T: ?Sized> Clone for Shared<T> {
+    fn clone(&self) -> Self {
+        Self(Arc::clone(&self.0))
+    }
+}
+
+impl<T: ?Sized> fmt::Debug for Shared<T> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("<function>")
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<T: ?Sized> serde::Serialize for Shared<T> {
+    fn serialize<S: serde::Serializer>(&self, _: S) -> Result<S::Ok, S::Error> {
+        Err(serde::ser::Error::custom("reactions cannot be stored"))
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'de, T: ?Sized> serde::Deserialize<'de> for Shared<T> {
+    fn deserialize<D: serde::Deserializer<'de>>(_: D) -> Result<Self, D::Error> {
+        Err(serde::de::Error::custom("reactions cannot be stored"))
+    }
+}
+
+pub(super) struct Pointwise<F, const N: usize>(pub(super) F);
+
+impl<F: Fn([f64; N]) -> f64 + Send + Sync, const N: usize> Sensitivity for Pointwise<F, N> {
+    fn species(&self) -> usize {
+        N
+    }
+
+    fn evaluate(&self, nodes: &Nodes<'_>, sensitivity: &mut [f64]) {
+        let values: [_; N] = from_fn(|species| &nodes.values(species)[..sensitivity.len()]);
+        for (node, sensitivity) in sensitivity.iter_mut().enumerate() {
+            *sensitivity = self.0(values.map(|run| run[node]));
+        }
+    }
+
+    fn depends_on_time(&self) -> bool {
+        false
+    }
+}
+
+/// Evaluates a closure of one node's values and position at every node.
+#[inline(always)]
+fn evaluate_each<const N: usize>(
+    nodes: &Nodes<'_>,
+    [rates, jacobian]: [&mut [f64]; 2],
+    at_node: impl Fn([f64; N], Point) -> ([f64; N], [[f64; N]; N]),
+) {
+    let len = nodes.row.positions().len();
+    let values: [_; N] = from_fn(|species| &nodes.values(species)[..len]);
+    let (mut rates, mut jacobian) = (rates.chunks_exact_mut(len), jacobian.chunks_exact_mut(len));
+    let rates: [_; N] = from_fn(|_| &mut rates.next().unwrap_or_default()[..len]);
+    let jacobian: [[_; N]; N] =
+        from_fn(|_| from_fn(|_| &mut jacobian.next().unwrap_or_default()[..len]));
+    for (node, point) in nodes.row.points().enumerate() {
+        let (rate, derivatives) = at_node(from_fn(|species| values[species][node]), point);
+        for i in 0..N {
+            rates[i][node] = rate[i];
+            for j in 0..N {
+                jacobian[i][j][node] = derivatives[i][j];
+            }
+        }
+    }
+}
+
+pub(super) struct WithJacobian<F, const N: usize>(pub(super) F);
+
+impl<F, const N: usize> Reactions for WithJacobian<F, N>
+where
+    F: Fn([f64; N]) -> ([f64; N], [[f64; N]; N]) + Send + Sync,
+{
+    fn species(&self) -> usize {
+        N
+    }
+
+    fn evaluate(&self, nodes: &Nodes<'_>, rates: &mut [f64], jacobian: &mut [f64]) {
+        evaluate_each(nodes, [rates, jacobian], |values, _| self.0(values));
+    }
+
+    fn depends_on_time(&self) -> bool {
+        false
+    }
+}
+
+pub(super) struct Differenced<F, const N: usize> {
+    pub(super) rates: F,
+    pub(super) depends_on_time: bool,
+}
+
+impl<F, const N: usize> Reactions for Differenced<F, N>
+where
+    F: Fn([f64; N], Point, f64) -> [f64; N] + Send + Sync,
+{
+    fn species(&self) -> usize {
+        N
+    }
+
+    fn evaluate(&self, nodes: &Nodes<'_>, rates: &mut [f64], jacobian: &mut [f64]) {
+        // A step suits the species' own size nearby, and failing that the others'.
+        let most =
+            |run: &[f64]| f64::from_bits(run.iter().fold(0, |most, v| v.to_bits().max(most)));
+        let sizes: [f64; N] = from_fn(|species| most(nodes.values(species)));
+        let fallback = most(&sizes).max(1e-100);
+        let floors = sizes.map(|size| 1e-10 * if size > 1e-100 { size } else { fallback });
+        evaluate_each(nodes, [rates, jacobian], |values: [f64; N], point| {
+            let rates = (self.rates)(values, point, nodes.time);
+            let columns: [[f64; N]; N] = from_fn(|j| {
+                let mut moved = values;
+                moved[j] += 1e-8 * values[j] + floors[j];
+                let (others, inverse) = (
+                    (self.rates)(moved, point, nodes.time),
+                    (moved[j] - values[j]).recip(),
+                );
+                from_fn(|i| (others[i] - rates[i]) * inverse)
+            });
+            (rates, from_fn(|i| from_fn(|j| columns[j][i])))
+        });
+    }
+
+    fn depends_on_time(&self) -> bool {
+        self.depends_on_time
+    }
+}

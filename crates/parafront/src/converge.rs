@@ -1,0 +1,238 @@
+//! `parafront converge`: one case on ever finer grids.
+
+use std::fmt::Write;
+
+use parafront_plot::{Axis, LinePlot, Series};
+use serde::Serialize;
+use verification::{Diagnosis, Sequence};
+
+use crate::{
+    Failure,
+    args::ConvergeArguments,
+    case::{CaseFile, Problem},
+    diagnostic::Mistake,
+    grid::{Level, Reading},
+    output::{self, Folder, Measure, Summary, as_map, grid_size, significant},
+};
+
+/// The order in space of the grid solvers. A higher observed order does not narrow the GCI.
+const FORMAL_ORDER: f64 = 2.0;
+/// Changes below this fraction of a field's size are rounding, gathered over many steps.
+const NOISE: f64 = 1e-12;
+const ROUND_OFF: &str = "round-off";
+
+#[derive(Serialize)]
+struct Study {
+    model: &'static str,
+    #[serde(serialize_with = "as_map")]
+    results: Vec<(String, Finding)>,
+    levels: Vec<Level>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    failure: Option<Mistake>,
+}
+
+/// What the grids show about one result.
+#[derive(Serialize)]
+struct Finding {
+    /// On the finest grid, with the GCI as an absolute error.
+    #[serde(flatten)]
+    finest: Measure,
+    /// Coarsest first; an event may be absent on some grids.
+    values: Vec<Option<f64>>,
+    order: Option<f64>,
+    extrapolated: Option<f64>,
+    gci: Option<f64>,
+    diagnosis: &'static str,
+    asymptotic: Option<bool>,
+}
+
+pub(crate) fn converge(arguments: &ConvergeArguments) -> Result<(), Failure> {
+    let file = CaseFile::open(&arguments.solve.case)?;
+    let case = file.read()?;
+    let Problem::Grid(grid) = &case.problem else {
+        return Err(case.not_on_a_grid("`converge` is").into());
+    };
+    let count = arguments.levels as i32;
+    let first = if arguments.coarsen { 1 - count } else { 0 };
+    crate::start_threads(&arguments.solve)?;
+    // A study whose last grid cannot be had is refused before the first is solved.
+    grid.check(&case, first)?;
+    grid.check(&case, first + count - 1)?;
+    let mut folder = Folder::create(&arguments.solve, &case)?;
+
+    let (mut levels, mut failure) = (Vec::new(), None);
+    for level in first..first + count {
+        match grid.solve_at(&case, level) {
+            Ok(solved) => levels.push(solved),
+            Err(cause) => {
+                failure = Some(cause);
+                break;
+            }
+        }
+    }
+    let finest = levels.last().map_or(&[][..], |level| &level.readings);
+    let study = Study {
+        model: case.model.name(),
+        results: finest
+            .iter()
+            .map(|(name, reading)| (name.clone(), Finding::new(name, reading, &levels)))
+            .collect(),
+        levels,
+        failure,
+    };
+    if let Some(folder) = &mut folder {
+        study.write_table(folder);
+        study.draw(folder);
+    }
+    output::deliver(study, folder, arguments.solve.json)
+}
+
+impl Finding {
+    fn new(name: &str, finest: &Reading, levels: &[Level]) -> Self {
+        let value = |level: &Level| {
+            level
+                .readings
+                .iter()
+                .find(|(other, _)| other == name)
+                .map(|(_, reading)| reading.value)
+        };
+        let values: Vec<Option<f64>> = levels.iter().map(value).collect();
+        let samples = values
+            .iter()
+            .rev()
+            .map_while(|&value| value)
+            .zip(0..)
+            .map(|(value, level)| (2_f64.powi(level), value));
+        let noise = NOISE * finest.scale;
+        let sequence = Sequence::new(samples)
+            .and_then(|sequence| sequence.with_formal_order(FORMAL_ORDER)?.with_noise(noise))
+            .ok()
+            .filter(|sequence| sequence.samples().len() >= 3);
+        let sequence = sequence.as_ref();
+        let index = sequence.and_then(|sequence| sequence.convergence_index().ok());
+        Self {
+            finest: Measure::new(finest.value, index.map(|index| index.absolute), finest.unit),
+            order: sequence.and_then(|sequence| sequence.observed_order().ok()),
+            extrapolated: index.map(|index| index.extrapolated),
+            gci: index.and_then(|index| index.relative),
+            diagnosis: match sequence.map(Sequence::diagnosis) {
+                Some(Ok(Diagnosis::Monotone)) => "monotone",
+                Some(Ok(Diagnosis::Oscillating)) => "oscillating",
+                Some(Ok(Diagnosis::Diverging)) => "diverging",
+                Some(Ok(Diagnosis::RoundOffLimited)) => ROUND_OFF,
+                _ => "incomplete",
+            },
+            asymptotic: index.and(sequence).and_then(Sequence::is_asymptotic),
+            values,
+        }
+    }
+
+    fn verdict(&self) -> String {
+        let (Some(order), Some(extrapolated), Some(error)) =
+            (self.order, self.extrapolated, self.finest.error)
+        else {
+            return match self.diagnosis {
+                ROUND_OFF => "the finest grids agree to round-off",
+                "diverging" => "no order: the changes do not shrink, so refine further",
+                _ => "no order: that needs a value on three grids",
+            }
+            .into();
+        };
+        let gci = self.gci.map_or(significant(error, 2), |gci| {
+            format!("{} %", significant(100.0 * gci, 2))
+        });
+        let doubt = match (self.diagnosis, self.asymptotic) {
+            ("oscillating", _) => "; the values oscillate, so the order means little",
+            (_, Some(true)) => "",
+            _ => "; another level would confirm the order",
+        };
+        let limit = Measure::new(extrapolated, Some(error), self.finest.unit).text();
+        format!("order {order:.2}, extrapolated {limit}, GCI {gci}{doubt}")
+    }
+}
+
+impl Study {
+    fn write_table(&self, folder: &mut Folder) {
+        let names = self.results.iter().map(|(name, _)| name.as_str());
+        let headings: Vec<&str> = ["x_intervals"].into_iter().chain(names).collect();
+        let row = |(index, level): (usize, &Level)| {
+            let values = self
+                .results
+                .iter()
+                .map(|(_, finding)| finding.values[index].unwrap_or(f64::NAN));
+            [level.intervals[0] as f64]
+                .into_iter()
+                .chain(values)
+                .collect()
+        };
+        folder.write_csv(
+            "convergence.csv",
+            &headings,
+            &mut self.levels.iter().enumerate().map(row),
+        );
+    }
+
+    /// A result that converges at order p falls along a line of slope −p.
+    fn draw(&self, folder: &mut Folder) {
+        let changing = self
+            .results
+            .iter()
+            .filter(|(_, finding)| finding.diagnosis != ROUND_OFF);
+        let curves = changing.map(|(name, finding)| {
+            let size = finding
+                .values
+                .iter()
+                .flatten()
+                .fold(0.0, |size, value| value.abs().max(size));
+            let finer = self
+                .levels
+                .iter()
+                .skip(1)
+                .map(|level| level.intervals[0] as f64);
+            let change = |(intervals, &[coarse, fine]): (f64, &[Option<f64>; 2])| {
+                Some((intervals, (fine? - coarse?).abs() / size))
+            };
+            Series::line(
+                name,
+                finer.zip(finding.values.array_windows()).filter_map(change),
+            )
+            .with_dots()
+        });
+        let (x, y) = (
+            Axis::log("intervals along x"),
+            Axis::log("relative change from the grid before"),
+        );
+        let plot = LinePlot::new(folder.title("convergence"), x, y).with_all(curves);
+        folder.write_svg("convergence.svg", plot.to_svg());
+    }
+}
+
+impl Summary for Study {
+    const FILE_NAME: &str = "convergence.json";
+
+    fn text(&self) -> String {
+        let grids: Vec<String> = self
+            .levels
+            .iter()
+            .map(|level| grid_size(&level.intervals))
+            .collect();
+        let width = grids.last().map_or(0, |finest| finest.chars().count());
+        let mut text = format!(
+            "{} on {} grids, with the time steps refined alike\n",
+            self.model,
+            grids.len()
+        );
+        for (name, finding) in &self.results {
+            let _ = writeln!(text, "\n{name}: {}", finding.verdict());
+            for (grid, value) in grids.iter().zip(&finding.values) {
+                let value = value.map_or("absent".into(), |value| significant(value, 10));
+                let _ = writeln!(text, "  {grid:>width$}  {value}");
+            }
+        }
+        text
+    }
+
+    fn into_failure(self) -> Option<Mistake> {
+        self.failure
+    }
+}

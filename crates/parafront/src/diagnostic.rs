@@ -1,0 +1,168 @@
+//! Messages that point into a file.
+
+use std::{ops::Range, sync::Arc};
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+
+/// A line longer than this is named but not shown.
+const LONGEST_SHOWN_LINE: usize = 10_000;
+
+/// The text of a file or of a command-line argument.
+#[derive(Debug)]
+pub(crate) struct Source {
+    pub(crate) name: String,
+    pub(crate) text: String,
+}
+
+/// Bytes of a source.
+#[derive(Clone, Debug)]
+pub(crate) struct Place {
+    pub(crate) source: Arc<Source>,
+    pub(crate) span: Range<usize>,
+}
+
+/// Something wrong with, or doubtful about, what the user gave.
+#[derive(Debug)]
+pub(crate) struct Mistake {
+    message: String,
+    place: Option<Place>,
+    help: Vec<String>,
+}
+
+impl Place {
+    pub(crate) fn new(source: &Arc<Source>, span: Range<usize>) -> Self {
+        // A parser may point between the bytes of a character, or past the end.
+        let text = &source.text;
+        Self {
+            span: text.floor_char_boundary(span.start)..text.ceil_char_boundary(span.end),
+            source: Arc::clone(source),
+        }
+    }
+
+    pub(crate) fn text(&self) -> &str {
+        &self.source.text[self.span.clone()]
+    }
+
+    /// The whole line on which this place starts.
+    pub(crate) fn line(&self) -> Self {
+        let (before, after) = self.source.text.split_at(self.span.start);
+        let start = before.rfind('\n').map_or(0, |end| end + 1);
+        let end = self.span.start + after.find('\n').unwrap_or(after.len());
+        Self::new(&self.source, start..end)
+    }
+
+    fn line_number(&self) -> usize {
+        1 + self.source.text[..self.span.start].matches('\n').count()
+    }
+
+    pub(crate) fn mistake(&self, message: impl Into<String>) -> Mistake {
+        Mistake {
+            place: Some(self.clone()),
+            ..Mistake::new(message)
+        }
+    }
+}
+
+impl Mistake {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
+        Self {
+            message: message.into(),
+            place: None,
+            help: Vec::new(),
+        }
+    }
+
+    pub(crate) fn message(&self) -> &str {
+        &self.message
+    }
+
+    pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.help.push(help.into());
+        self
+    }
+
+    /// Names the one of `known` that `unknown` most likely stands for, if any is near.
+    pub(crate) fn with_nearest<'a>(
+        self,
+        unknown: &str,
+        known: impl IntoIterator<Item = &'a str>,
+    ) -> Self {
+        let unknown: String = unknown.to_lowercase().chars().take(100).collect();
+        let likeness = |name: &str| {
+            let name = name.to_lowercase();
+            let edits = strsim::normalized_damerau_levenshtein(&unknown, &name);
+            let part = name.len().min(unknown.len()) > 2
+                && (name.contains(&unknown) || unknown.contains(&name));
+            edits + if part { 0.3 } else { 0.0 }
+        };
+        let scored = known.into_iter().map(|name| (likeness(name), name));
+        match scored.reduce(|best, next| if next.0 > best.0 { next } else { best }) {
+            Some((likeness, name)) if likeness >= 0.45 => {
+                self.with_help(format!("did you mean `{name}`?"))
+            }
+            _ => self,
+        }
+    }
+
+    pub(crate) fn print_as_error(&self) {
+        print(&self.render(Level::ERROR, &Renderer::styled()));
+    }
+
+    pub(crate) fn print_as_warning(&self) {
+        print(&self.render(Level::WARNING, &Renderer::styled()));
+    }
+
+    fn render(&self, level: Level<'_>, renderer: &Renderer) -> String {
+        let mut group = Group::with_title(level.primary_title(printable(&self.message)));
+        if let Some(place) = &self.place {
+            let (line, name) = (place.line(), printable(&place.source.name));
+            let span = place.span.start - line.span.start
+                ..place.span.end.min(line.span.end) - line.span.start;
+            group = if line.span.len() > LONGEST_SHOWN_LINE {
+                let column = 1 + line.text()[..span.start].chars().count();
+                group.element(
+                    Origin::path(name)
+                        .line(place.line_number())
+                        .char_column(column),
+                )
+            } else {
+                let snippet = Snippet::source(line.text().to_owned())
+                    .path(name)
+                    .line_start(place.line_number());
+                group.element(snippet.annotation(AnnotationKind::Primary.span(span)))
+            };
+        }
+        let help = self
+            .help
+            .iter()
+            .map(|help| Level::HELP.message(printable(help)));
+        renderer.render(&[group.elements(help)])
+    }
+}
+
+impl std::fmt::Display for Mistake {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(&self.render(Level::ERROR, &Renderer::plain()))
+    }
+}
+
+/// Writes a line to standard error. If that is closed there is nobody to tell.
+pub(crate) fn print(text: &str) {
+    use std::io::Write;
+    let _ = writeln!(anstream::stderr(), "{text}");
+}
+
+/// Text from a case must not steer the terminal.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(char::is_control, "\u{fffd}")
+}
+
+/// `a`, `b` or `c`.
+pub(crate) fn list<'a>(names: impl IntoIterator<Item = &'a str>, conjunction: &str) -> String {
+    let mut quoted: Vec<String> = names.into_iter().map(|name| format!("`{name}`")).collect();
+    match quoted.pop() {
+        Some(last) if quoted.is_empty() => last,
+        Some(last) => format!("{} {conjunction} {last}", quoted.join(", ")),
+        None => "none".into(),
+    }
+}

@@ -1,0 +1,111 @@
+//! Histories, profiles and plots of a moving boundary.
+
+use parafront_plot::{Axis, LinePlot, Series};
+use stefan_models::{Problem, Sample, Solution};
+
+use super::{FrontCase, event_name};
+use crate::output::{Folder, at_most, significant};
+
+/// Events that are labelled in a plot. More would hide it.
+const MARKED_EVENTS: usize = 12;
+
+impl FrontCase {
+    /// The name and the unit of what diffuses.
+    fn quantity(&self) -> (&'static str, &'static str) {
+        match self.problem {
+            Problem::Oxygen(_) => ("concentration", "mol/m³"),
+            _ => ("temperature", "K"),
+        }
+    }
+
+    fn position(&self, depth: f64) -> f64 {
+        self.droplet_radius.map_or(depth, |radius| radius - depth)
+    }
+
+    pub(super) fn write_history(&self, solution: &Solution, folder: &mut Folder) {
+        let (quantity, unit) = self.quantity();
+        let front = if self.droplet_radius.is_some() {
+            "radius"
+        } else {
+            "front"
+        };
+        let surface = format!("surface_{quantity}");
+        let mut columns = vec![("time", "s"), (front, "m"), (&surface, unit)];
+        if solution.surface_temperature().is_some() {
+            columns.push(("surface_flux", "W/m²"));
+        }
+        let row = |sample: &Sample| {
+            [
+                sample.time,
+                self.position(sample.front),
+                sample.surface_value,
+                sample.surface_flux,
+            ]
+        };
+        let rows = || solution.history().iter().map(row);
+        let names: Vec<&str> = columns.iter().map(|&(name, _)| name).collect();
+        folder.write_csv(
+            "history.csv",
+            &names,
+            &mut rows().map(|row| row[..names.len()].to_vec()),
+        );
+
+        for (column, (name, unit)) in columns.iter().enumerate().skip(1) {
+            let label = name.replace('_', " ");
+            let title = folder.title(&format!("{label} against time"));
+            let plot = LinePlot::new(
+                title,
+                Axis::linear("time (s)"),
+                Axis::linear(format!("{label} ({unit})")),
+            )
+            .with_series(Series::line("", rows().map(|row| (row[0], row[column]))));
+            let events = solution.events().iter().take(MARKED_EVENTS);
+            let plot = events.fold(plot, |plot, event| {
+                plot.with_event(event_name(event.kind), event.time.value)
+            });
+            folder.write_svg(&format!("{name}.svg"), plot.to_svg());
+        }
+    }
+
+    pub(super) fn write_profiles(&self, solution: &Solution, folder: &mut Folder) {
+        let profiles = solution.profiles();
+        if profiles.is_empty() {
+            return;
+        }
+        let (quantity, unit) = self.quantity();
+        let position = if self.droplet_radius.is_some() {
+            "radius"
+        } else {
+            "depth"
+        };
+        let points = |index: usize| {
+            let positions = profiles[index]
+                .depths
+                .iter()
+                .map(|&depth| self.position(depth));
+            positions.zip(profiles[index].values.iter().copied())
+        };
+        let rows = |index: usize| {
+            points(index).map(move |(at, value)| vec![profiles[index].time, at, value])
+        };
+        folder.write_csv(
+            "profiles.csv",
+            &["time", position, quantity],
+            &mut (0..profiles.len()).flat_map(rows),
+        );
+
+        let curves = at_most(profiles.len()).map(|index| {
+            Series::line(
+                format!("t = {} s", significant(profiles[index].time, 4)),
+                points(index),
+            )
+        });
+        let (x, y) = (
+            Axis::linear(format!("{position} (m)")),
+            Axis::linear(format!("{quantity} ({unit})")),
+        );
+        let plot =
+            LinePlot::new(folder.title(&format!("{quantity} profiles")), x, y).with_all(curves);
+        folder.write_svg("profiles.svg", plot.to_svg());
+    }
+}

@@ -1,0 +1,237 @@
+//! `model = "diffusion"`.
+
+use std::{
+    io::{self, Write},
+    slice,
+    sync::Arc,
+};
+
+use adi::{
+    Boundaries, Boundary, Diffusivity, Field, Function, Grid, Law, Problem, Row, Scheme, Solver,
+    Source, Stop,
+};
+
+use super::{
+    Equations, NEEDS_END_TIME, Simulation, Start, functions,
+    keys::{Keys, SIDE_KEYS},
+};
+use crate::{
+    case::{Bound, Quantity},
+    diagnostic::Mistake,
+    formula::{Formula, Program, Values, Variable},
+    input::document::Section,
+    output::Steps,
+};
+
+const U: Variable = Variable::Unknown(0);
+
+pub(super) struct Diffusion {
+    initial: Function,
+    diffusivity: Diffusivity,
+    exponent: f64,
+    law: Option<WithSlope>,
+    source: Option<Forcing>,
+    /// Its rate and exponent.
+    absorption: Option<(f64, f64)>,
+    boundaries: Boundaries,
+    scheme: Scheme,
+}
+
+enum Forcing {
+    Given(Function),
+    Reaction(WithSlope),
+}
+
+/// A formula and its derivative with respect to u.
+#[derive(Clone)]
+struct WithSlope {
+    program: Arc<Program>,
+    depends_on_time: bool,
+}
+
+impl Diffusion {
+    pub(super) const SOLVER_KEYS: &[&str] = &["scheme"];
+
+    pub(super) fn read(
+        top: Section<'_>,
+        solver: Option<Section<'_>>,
+        keys: &mut Keys<'_>,
+    ) -> Result<Self, Mistake> {
+        let reader = keys.reader;
+        let equation = top.table(
+            "equation",
+            &[
+                "initial",
+                "diffusivity",
+                "exponent",
+                "law",
+                "absorption",
+                "source",
+            ],
+        )?;
+        equation.exclude("law", &["exponent"])?;
+        let absorption = equation.read("absorption", |item| {
+            let term = item.section(&["rate", "exponent"])?;
+            let [rate, exponent] = ["rate", "exponent"]
+                .map(|key| reader.bounded(term.required(key)?, Bound::NonNegative));
+            Ok((rate?, exponent?))
+        })?;
+        if reader.end_time().is_none()
+            && !absorption.is_some_and(|(rate, exponent)| rate > 0.0 && exponent < 1.0)
+        {
+            return Err(top.item().missing("end_time").with_help(NEEDS_END_TIME));
+        }
+        let exponent = equation.read("exponent", |item| match reader.number(item)? {
+            ..1.0 => Err(item.must_be("at least 1")),
+            exponent => Ok(exponent),
+        })?;
+        let source = equation.read("source", |item| {
+            Ok(match keys.quantity(item, &|_| true, Bound::Any)? {
+                Quantity::Formula(formula) if formula.depends_on(U) => {
+                    Forcing::Reaction(WithSlope::new(&formula))
+                }
+                given => Forcing::Given(functions::of_quantity(given)),
+            })
+        })?;
+        let mut boundaries = Boundaries::default();
+        for (side, item) in top
+            .read("boundary", |item| keys.sides(item))?
+            .unwrap_or_default()
+        {
+            let boundary = match Keys::side_word(
+                item,
+                &[
+                    ("closed", Boundary::closed()),
+                    ("periodic", Boundary::Periodic),
+                ],
+            )? {
+                Some(boundary) => boundary,
+                None => keys.condition(item.section(&SIDE_KEYS)?, Bound::Any)?,
+            };
+            boundaries = boundaries.with_side(side, boundary);
+        }
+        let schemes: Vec<_> = Scheme::ALL
+            .iter()
+            .map(|&scheme| (scheme.name(), scheme))
+            .collect();
+        let scheme = solver
+            .and_then(|solver| solver.optional("scheme"))
+            .map(|item| item.choice(&schemes));
+        Ok(Self {
+            initial: keys.initial(equation.required("initial")?)?,
+            diffusivity: equation
+                .read("diffusivity", |item| keys.diffusivity(item))?
+                .unwrap_or(1.0.into()),
+            exponent: exponent.unwrap_or(1.0),
+            law: equation
+                .read("law", |item| {
+                    reader.formula(item, &|variable| variable == U)
+                })?
+                .as_ref()
+                .map(WithSlope::new),
+            source,
+            absorption,
+            boundaries,
+            scheme: scheme.transpose()?.unwrap_or_default(),
+        })
+    }
+
+    fn problem(&self, grid: &Grid, time: f64) -> Result<Problem, adi::Error> {
+        let mut problem = Problem::new(Field::sample(grid, "initial", &self.initial, time)?)
+            .with_start_time(time)
+            .with_diffusivity(self.diffusivity.clone())
+            .with_exponent(self.exponent)
+            .with_boundaries(self.boundaries.clone());
+        if let Some(law) = &self.law {
+            problem = problem.with_law(law.clone());
+        }
+        if let Some((rate, exponent)) = self.absorption {
+            problem = problem.with_absorption(rate, exponent);
+        }
+        Ok(match &self.source {
+            Some(Forcing::Given(function)) => problem.with_source(function.clone()),
+            Some(Forcing::Reaction(reaction)) => problem.with_source(reaction.clone()),
+            None => problem,
+        })
+    }
+}
+
+impl Equations for Diffusion {
+    fn start(&self, start: Start<'_>) -> Result<Box<dyn Simulation>, super::Error> {
+        let problem = self.problem(start.grid, start.time)?;
+        let solver = match start.saved {
+            Some(saved) => Solver::resume(problem, start.control, saved.state()?)?,
+            None => Solver::new(problem, start.control)?,
+        };
+        Ok(Box::new(
+            solver
+                .with_scheme(self.scheme)?
+                .with_parallel(start.parallel),
+        ))
+    }
+}
+
+impl Simulation for Solver {
+    fn advance(&mut self, end_time: f64) -> Result<Stop, super::Error> {
+        Ok(self.step(end_time)?)
+    }
+
+    fn now(&self) -> f64 {
+        self.time()
+    }
+
+    fn fields(&self) -> &[Field] {
+        slice::from_ref(self.state().field())
+    }
+
+    fn steps(&self) -> Steps {
+        self.stats().into()
+    }
+
+    fn extinction_time(&self) -> Option<f64> {
+        self.state().extinction_time()
+    }
+
+    fn save(&self, file: &mut dyn Write) -> io::Result<()> {
+        Ok(serde_json::to_writer(file, self.state())?)
+    }
+}
+
+impl WithSlope {
+    fn new(formula: &Formula) -> Self {
+        Self {
+            program: Arc::new(Program::new([formula, &formula.derivative(U)])),
+            depends_on_time: formula.depends_on(Variable::Time),
+        }
+    }
+}
+
+impl Law for WithSlope {
+    fn evaluate(&self, values: &[f64], potential: &mut [f64], slope: &mut [f64]) {
+        let out = [potential, slope];
+        self.program.evaluate(
+            values.len(),
+            &|_| Values::Each(values),
+            &mut |index, points, values| {
+                values.write_to(&mut out[index][points]);
+            },
+        );
+    }
+}
+
+impl Source for WithSlope {
+    fn evaluate(
+        &self,
+        row: Row<'_>,
+        time: f64,
+        values: &[f64],
+        rate: &mut [f64],
+        derivative: &mut [f64],
+    ) {
+        functions::evaluate(&self.program, row, time, &[values], &mut [rate, derivative]);
+    }
+
+    fn depends_on_time(&self) -> bool {
+        self.depends_on_time
+    }
+}

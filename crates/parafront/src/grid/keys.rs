@@ -1,0 +1,279 @@
+//! The keys that both grid models have.
+
+use adi::{Axis, Boundary, Diffusivity, Function, Point, Side, StepControl};
+
+use super::{axes, functions};
+use crate::{
+    case::{self, Bound, Quantity, Reader},
+    diagnostic::{Mistake, list},
+    formula::{Formula, Variable},
+    input::document::{Item, Section, Value},
+    limits,
+};
+
+const DEFAULT_TOLERANCE: f64 = 1e-4;
+const DEFAULT_MAX_STEPS: usize = 1_000_000;
+/// A convergence study keeps the tolerance between these.
+const REFINED_TOLERANCES: (f64, f64) = (1e-12, 1e-2);
+const CONTROL_KEYS: [&str; 5] = [
+    "atol",
+    "step_size",
+    "max_step_size",
+    "max_steps",
+    "graded_start",
+];
+pub(super) const SIDE_KEYS: [&str; 4] = ["value", "flux", "transfer", "ambient"];
+
+/// Reads functions of position and time, and remembers them.
+pub(super) struct Keys<'a> {
+    pub(super) reader: &'a Reader<'a>,
+    pub(super) dimension: usize,
+    pub(super) breakpoints: Vec<f64>,
+    pub(super) origins: Origins,
+}
+
+/// The key behind each function that was read.
+#[derive(Default)]
+pub(super) struct Origins(Vec<(Item, Function)>);
+
+impl Origins {
+    /// The key whose function has this value here. A solver knows a function only by its role.
+    pub(super) fn of(&self, value: f64, point: Point, time: f64) -> Option<&Item> {
+        let gives = |(_, function): &&(Item, Function)| {
+            let own = function.value(point, time);
+            function.as_constant().is_none()
+                && (own == value || !(own.is_finite() || value.is_finite()))
+        };
+        self.0.iter().find(gives).map(|(item, _)| item)
+    }
+}
+
+/// `[solver]` and `tolerance`: how the time steps are chosen.
+pub(super) struct Stepping {
+    tolerance: f64,
+    step_size: Option<f64>,
+    atol: Option<f64>,
+    max_step_size: Option<f64>,
+    max_steps: Option<usize>,
+    graded_start: Option<bool>,
+}
+
+impl Stepping {
+    /// Also returns `[solver]`, which may hold the model's `own_keys`.
+    pub(super) fn read<'a>(
+        top: Section<'a>,
+        reader: &Reader<'_>,
+        own_keys: &[&str],
+    ) -> Result<(Self, Option<Section<'a>>), Mistake> {
+        let solver = top.optional_table("solver", &[own_keys, &CONTROL_KEYS].concat())?;
+        let key = |key| solver.and_then(|solver| solver.optional(key));
+        let positive = |name| {
+            key(name)
+                .map(|item| reader.bounded(item, Bound::Positive))
+                .transpose()
+        };
+        let stepping = Self {
+            tolerance: case::tolerance(top, reader, DEFAULT_TOLERANCE)?,
+            step_size: positive("step_size")?,
+            atol: positive("atol")?,
+            max_step_size: positive("max_step_size")?,
+            max_steps: key("max_steps")
+                .map(|item| reader.count(item, limits::STEPS))
+                .transpose()?,
+            graded_start: key("graded_start").map(Item::flag).transpose()?,
+        };
+        let control = stepping.control(0);
+        let duration = reader
+            .end_time()
+            .map_or(0.0, |end_time| end_time - reader.start_time());
+        let allowed = stepping.max_steps.unwrap_or(DEFAULT_MAX_STEPS);
+        for (name, size) in [
+            ("step_size", stepping.step_size),
+            ("max_step_size", stepping.max_step_size),
+        ] {
+            if let Some((item, size)) = key(name)
+                .zip(size)
+                .filter(|&(_, size)| duration / size > allowed as f64)
+            {
+                let mistake = item.mistake(format!(
+                    "needs {:.2e} steps, beyond the limit of {allowed}",
+                    duration / size
+                ));
+                return Err(mistake.with_help(super::STEP_LIMIT));
+            }
+        }
+        control
+            .validate()
+            .map_err(|error| super::blame(top.item(), &Origins::default(), &error))?;
+        Ok((stepping, solver))
+    }
+
+    /// Each level of refinement halves the steps with the spacing, so that a convergence study
+    /// measures the errors of both. The solvers' errors follow the tolerance, and go as the
+    /// square of the steps.
+    pub(super) fn control(&self, level: i32) -> StepControl {
+        let size = 0.5_f64.powi(level);
+        let tolerance = match level {
+            0 => self.tolerance,
+            _ => (self.tolerance * size.powi(2)).clamp(
+                REFINED_TOLERANCES.0,
+                REFINED_TOLERANCES.1.max(self.tolerance),
+            ),
+        };
+        let mut control = self.step_size.map_or(StepControl::new(tolerance), |step| {
+            StepControl::fixed(step * size)
+        });
+        if let Some(atol) = self.atol {
+            control = control.with_atol(atol * (tolerance / self.tolerance));
+        }
+        if let Some(largest) = self.max_step_size {
+            control = control.with_max_step_size(largest * size);
+        }
+        if let Some(graded_start) = self.graded_start {
+            control = control.with_graded_start(graded_start);
+        }
+        control.with_max_steps(self.max_steps.unwrap_or(DEFAULT_MAX_STEPS) as u64)
+    }
+}
+
+impl Keys<'_> {
+    /// A number, a formula of position and time, or a table of time.
+    pub(super) fn function(&mut self, item: &Item, bound: Bound) -> Result<Function, Mistake> {
+        let quantity = self.quantity(
+            item,
+            &|variable| !matches!(variable, Variable::Unknown(_)),
+            bound,
+        )?;
+        let function = functions::of_quantity(quantity);
+        self.origins.0.push((item.clone(), function.clone()));
+        Ok(function)
+    }
+
+    pub(super) fn quantity(
+        &mut self,
+        item: &Item,
+        allowed: &dyn Fn(Variable) -> bool,
+        bound: Bound,
+    ) -> Result<Quantity, Mistake> {
+        let (quantity, breakpoints) = self.reader.in_time(item, allowed, bound)?;
+        self.breakpoints.extend(breakpoints);
+        Ok(quantity)
+    }
+
+    /// A formula that may depend on the unknowns too.
+    pub(super) fn formula(&mut self, item: &Item) -> Result<Formula, Mistake> {
+        let formula = self.reader.formula(item, &|_| true)?;
+        self.breakpoints
+            .extend(self.reader.breakpoints_of(item, &formula)?);
+        Ok(formula)
+    }
+
+    /// A formula of position. A `t` in it is the start time.
+    pub(super) fn initial(&mut self, item: &Item) -> Result<Function, Mistake> {
+        let formula = self
+            .reader
+            .formula(item, &|variable| !matches!(variable, Variable::Unknown(_)))?;
+        let function = functions::of_formula(&formula);
+        self.origins.0.push((item.clone(), function.clone()));
+        Ok(function)
+    }
+
+    pub(super) fn diffusivity(&mut self, item: &Item) -> Result<Diffusivity, Mistake> {
+        let is_table = matches!(item.list(), Ok([first, ..]) if first.list().is_ok());
+        if is_table || item.list().is_err() {
+            return self
+                .function(item, Bound::NonNegative)
+                .map(Diffusivity::new);
+        }
+        let mut along = axes::per_axis(item, self.dimension)?
+            .into_iter()
+            .zip(Axis::ALL);
+        along.try_fold(Diffusivity::new(0.0), |all, (item, axis)| {
+            Ok(all.with_axis(axis, self.function(item, Bound::NonNegative)?))
+        })
+    }
+
+    /// The item that sets each side, for those that have one. A named side goes before `all`.
+    pub(super) fn sides<'b>(&self, boundary: &'b Item) -> Result<Vec<(Side, &'b Item)>, Mistake> {
+        let sides = &Side::ALL[..2 * self.dimension];
+        let names: Vec<String> = sides.iter().map(Side::to_string).collect();
+        let section = boundary.section(
+            &names
+                .iter()
+                .map(String::as_str)
+                .chain(["all"])
+                .collect::<Vec<_>>(),
+        )?;
+        let items: Vec<Option<&Item>> = names
+            .iter()
+            .map(|name| section.optional(name).or(section.optional("all")))
+            .collect();
+        for (pair, axis) in items.chunks(2).zip(Axis::ALL) {
+            let periodic: Vec<_> = pair
+                .iter()
+                .flatten()
+                .filter(|item| item.text().is_ok_and(|word| word == "periodic"))
+                .collect();
+            if let [alone] = periodic[..] {
+                return Err(alone.mistake(format!(
+                    "makes only one side along {axis} periodic; both or neither must be"
+                )));
+            }
+        }
+        Ok(sides
+            .iter()
+            .zip(items)
+            .filter_map(|(&side, item)| Some((side, item?)))
+            .collect())
+    }
+
+    /// A side that is one of `words`, or else `None` for a table.
+    pub(super) fn side_word<T: Clone>(
+        item: &Item,
+        words: &[(&str, T)],
+    ) -> Result<Option<T>, Mistake> {
+        match item.value {
+            Value::Table(_) => Ok(None),
+            _ => item.choice(words).map(Some).map_err(|mistake| {
+                mistake
+                    .with_help("a side can also be a table, such as { value = 0 } or { flux = 1 }")
+            }),
+        }
+    }
+
+    /// A side with a given value, or with a given flux and exchange. `bound` holds for values of u.
+    pub(super) fn condition(
+        &mut self,
+        side: Section<'_>,
+        bound: Bound,
+    ) -> Result<Boundary, Mistake> {
+        side.exclude("value", &SIDE_KEYS[1..])?;
+        let mut read = |key, bound| side.read(key, |item| self.function(item, bound));
+        let (value, flux) = (read("value", bound)?, read("flux", Bound::Any)?);
+        Ok(
+            match (
+                value,
+                flux,
+                read("transfer", Bound::NonNegative)?,
+                read("ambient", bound)?,
+            ) {
+                (Some(value), ..) => Boundary::dirichlet(value),
+                (_, _, None, Some(_)) => return Err(side.item().missing("transfer")),
+                (_, None, None, _) => {
+                    return Err(side.item().mistake(format!(
+                        "needs {}",
+                        list(SIDE_KEYS[..3].iter().copied(), "or")
+                    )));
+                }
+                (_, Some(flux), None, _) => Boundary::neumann(flux),
+                (_, flux, Some(transfer), ambient) => {
+                    let [flux, ambient] = [flux, ambient].map(|part| part.unwrap_or(0.0.into()));
+                    Boundary::robin(
+                        transfer.clone(),
+                        functions::with_exchange(flux, transfer, ambient),
+                    )
+                }
+            },
+        )
+    }
+}

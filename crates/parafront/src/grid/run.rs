@@ -1,0 +1,258 @@
+//! Drives a grid solver from its start to its end.
+
+use std::path::Path;
+
+use adi::Stop;
+
+use super::{
+    Error, GridCase, Reading, Simulation, Start, blame,
+    recorder::Recorder,
+    saved::{self, Saved},
+    taxis,
+};
+use crate::{
+    args::RunArguments,
+    case::Case,
+    diagnostic::Mistake,
+    output::{Folder, Measure, Progress, Report, Steps, brief, grid_size},
+};
+
+/// On a grid with fewer nodes, threads cost more than they save.
+const NODES_FOR_THREADS: usize = 30_000;
+/// No solver needs fewer arrays than this for each field.
+const ARRAYS_PER_FIELD: usize = 4;
+
+/// The end of a run at one level of refinement.
+#[derive(serde::Serialize)]
+pub(crate) struct Level {
+    pub(crate) intervals: Vec<usize>,
+    pub(crate) steps: Steps,
+    #[serde(skip)]
+    pub(crate) readings: Vec<(String, Reading)>,
+}
+
+impl GridCase {
+    /// Sets the solver up at a level of refinement and takes a step, which tries every formula.
+    pub(crate) fn check(&self, case: &Case<'_>, level: i32) -> Result<(), Mistake> {
+        match self.start(case, level, None)?.advance(self.horizon()) {
+            Err(error) if error.is_about_input() => Err(self.blame(case, &error)),
+            _ => Ok(()),
+        }
+    }
+
+    fn horizon(&self) -> f64 {
+        self.end_time.unwrap_or(f64::INFINITY)
+    }
+
+    pub(crate) fn solve_at(&self, case: &Case<'_>, level: i32) -> Result<Level, Mistake> {
+        let (mut simulation, intervals) = (
+            self.start(case, level, None)?,
+            self.axes.intervals_at(level)?,
+        );
+        self.drive(&mut *simulation, &intervals, &mut |_| true)
+            .map_err(|error| self.blame(case, &error))?;
+        Ok(Level {
+            intervals,
+            steps: simulation.steps(),
+            readings: self.readings(&*simulation),
+        })
+    }
+
+    pub(crate) fn run(
+        &self,
+        case: &Case<'_>,
+        arguments: &RunArguments,
+    ) -> Result<(Report, Option<Folder>), Mistake> {
+        let resume = arguments.resume.as_deref();
+        let saved = resume
+            .map(|path| Saved::read(path, case.model, &self.names))
+            .transpose()?;
+        if saved.is_none() {
+            self.check(case, 0)?;
+        }
+        let mut simulation = self.start(case, 0, resume.zip(saved.as_ref()))?;
+        let (start, history) = (
+            simulation.now(),
+            saved.map(|saved| saved.history).unwrap_or_default(),
+        );
+        let grid = simulation.fields()[0].grid();
+        let mut recorder = Folder::create(&arguments.solve, case)?
+            .map(|folder| Recorder::new(self, folder, grid, start, history));
+        let save = |recorder: &mut Recorder<'_>, simulation: &dyn Simulation| {
+            if arguments.save_state {
+                saved::write(recorder, case.model, &self.names, simulation);
+            }
+        };
+
+        let mut pending = self
+            .output_times
+            .iter()
+            .enumerate()
+            .skip_while(|&(_, &time)| time < start)
+            .peekable();
+        let outcome = self.drive(&mut *simulation, &self.axes.intervals, &mut |simulation| {
+            let Some(recorder) = &mut recorder else {
+                return true;
+            };
+            let (time, fields) = (simulation.now(), simulation.fields());
+            recorder.step(simulation.steps().accepted, time, fields);
+            while let Some((index, _)) = pending.next_if(|&(_, &wanted)| wanted <= time) {
+                recorder.snapshot(index, time, fields);
+                save(recorder, simulation);
+            }
+            !recorder.folder.has_failed()
+        });
+        if let Some(recorder) = &mut recorder {
+            recorder.finish(
+                simulation.now(),
+                simulation.fields(),
+                simulation.extinction_time(),
+            );
+            save(recorder, &*simulation);
+        }
+
+        let mut report = Report::new(case);
+        let result = |(name, reading): (String, Reading)| {
+            (name, Measure::new(reading.value, None, reading.unit))
+        };
+        report.results = self
+            .readings(&*simulation)
+            .into_iter()
+            .map(result)
+            .collect();
+        report.time = simulation.now();
+        report.intervals = Some(self.axes.intervals.clone());
+        report.steps = simulation.steps();
+        report.failure = match outcome {
+            Ok(Stop::Observer) => Some(Mistake::new(
+                "the run was stopped, because its output cannot be written",
+            )),
+            Ok(_) => None,
+            Err(error) => Some(self.blame(case, &error)),
+        };
+        Ok((report, recorder.map(|recorder| recorder.folder)))
+    }
+
+    fn start(
+        &self,
+        case: &Case<'_>,
+        level: i32,
+        resume: Option<(&Path, &Saved)>,
+    ) -> Result<Box<dyn Simulation>, Mistake> {
+        let grid = self.axes.grid(level)?;
+        // Sampling the initial fields of a grid that cannot be solved would take long.
+        grid.check_memory(ARRAYS_PER_FIELD * self.names.len())
+            .map_err(|error| self.blame(case, &error.into()))?;
+        let start = Start {
+            grid: &grid,
+            time: self.start_time,
+            control: self
+                .stepping
+                .control(level)
+                .with_breakpoints(self.breakpoints.iter().copied()),
+            parallel: grid.node_count() >= NODES_FOR_THREADS && rayon::current_num_threads() > 1,
+            saved: resume.map(|(_, saved)| saved),
+        };
+        let simulation = self
+            .equations
+            .start(start)
+            .map_err(|error| match (resume, &error) {
+                (Some((path, _)), Error::State(_)) => saved::refusal(path, error),
+                (Some((path, _)), _) if error.of_adi() == Some(&adi::Error::GridMismatch) => {
+                    saved::refusal(path, "it is on another grid")
+                }
+                _ => self.blame(case, &error),
+            })?;
+        if let Some((path, _)) = resume.filter(|_| {
+            self.end_time
+                .is_some_and(|end_time| end_time < simulation.now())
+        }) {
+            return Err(saved::refusal(
+                path,
+                format!("it is at t = {}, after `end_time`", brief(simulation.now())),
+            ));
+        }
+        match self
+            .probes
+            .iter()
+            .find(|&&(_, point)| simulation.fields()[0].interpolate(point).is_none())
+        {
+            Some((probe, _)) => Err(probe.mistake("lies outside the grid")),
+            None => Ok(simulation),
+        }
+    }
+
+    /// `observer` sees the start and every step, and says whether to go on.
+    fn drive(
+        &self,
+        simulation: &mut dyn Simulation,
+        intervals: &[usize],
+        observer: &mut dyn FnMut(&dyn Simulation) -> bool,
+    ) -> Result<Stop, Error> {
+        let mut progress = Progress::new(self.start_time, self.end_time);
+        let mut stop = if simulation.extinction_time().is_some() {
+            Stop::Extinction
+        } else {
+            Stop::Step
+        };
+        loop {
+            match (observer(simulation), stop) {
+                (true, Stop::Step) => stop = simulation.advance(self.horizon())?,
+                (false, Stop::Step) => return Ok(Stop::Observer),
+                _ => return Ok(stop),
+            }
+            progress.show(simulation.now(), || {
+                format!(
+                    "step {} on {}",
+                    simulation.steps().accepted,
+                    grid_size(intervals)
+                )
+            });
+        }
+    }
+
+    fn readings(&self, simulation: &dyn Simulation) -> Vec<(String, Reading)> {
+        let extinction = simulation.extinction_time().map(|value| {
+            (
+                "extinction_time".into(),
+                Reading {
+                    value,
+                    unit: "s",
+                    scale: value,
+                },
+            )
+        });
+        self.result_names()
+            .zip(self.measure(simulation.fields()))
+            .chain(extinction)
+            .collect()
+    }
+
+    fn blame(&self, case: &Case<'_>, error: &Error) -> Mistake {
+        match (error.of_adi(), error) {
+            (_, Error::Taxis(error)) => taxis::blame(case.root(), &self.origins, error),
+            (Some(error), _) => blame(case.root(), &self.origins, error),
+            _ => Mistake::new(error.to_string()),
+        }
+    }
+}
+
+impl Error {
+    fn is_about_input(&self) -> bool {
+        use adi::Error::{InvalidParameter, InvalidValue};
+        matches!(
+            self.of_adi(),
+            Some(InvalidParameter { .. } | InvalidValue { .. })
+        )
+    }
+
+    fn of_adi(&self) -> Option<&adi::Error> {
+        match self {
+            Self::Diffusion(error)
+            | Self::Taxis(
+                mol_limiters::Error::Adi(error) | mol_limiters::Error::Species { cause: error, .. },
+            ) => Some(error),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,34 @@
+//! Bounds on input, far above real use. The case format's documentation lists them.
+
+/// Bytes in a case file.
+pub(crate) const CASE_BYTES: u64 = 4 << 20;
+/// Bytes in a table.
+pub(crate) const TABLE_BYTES: u64 = 64 << 20;
+/// Bytes in a saved state.
+pub(crate) const STATE_BYTES: u64 = 64 << 30;
+/// Rows of a table.
+pub(crate) const TABLE_ROWS: usize = 1_000_000;
+/// Brackets, signs and powers inside one another in a formula.
+pub(crate) const FORMULA_DEPTH: usize = 100;
+/// Distinct operations in a formula, those of the parameters that it uses included.
+pub(crate) const FORMULA_OPERATIONS: usize = 10_000;
+/// Entries of `[parameters]`.
+pub(crate) const PARAMETERS: usize = 1_000;
+/// Species in a case.
+pub(crate) const SPECIES: usize = 100;
+/// Probes in a case.
+pub(crate) const PROBES: usize = 100;
+/// Characters in the name of a species or a probe.
+pub(crate) const NAME_LENGTH: usize = 50;
+/// Nodes of a grid.
+pub(crate) const GRID_NODES: usize = 1_000_000_000;
+/// Times at which profiles or fields are written.
+pub(crate) const OUTPUT_TIMES: usize = 10_000;
+/// Times at which the formulas of a case switch.
+pub(crate) const SWITCHES: usize = 100_000;
+/// Time steps of a run.
+pub(crate) const STEPS: usize = 1_000_000_000;
+/// Threads.
+pub(crate) const THREADS: usize = 1_024;
+/// Grids in a convergence study.
+pub(crate) const LEVELS: usize = 20;

@@ -1,0 +1,8 @@
+//! The general solver against exact solutions and independent references.
+
+mod cases;
+mod exact;
+mod failures;
+mod loads;
+mod reference;
+mod support;
