@@ -1,8 +1,6 @@
 //! The banded solvers, beside LAPACK if it is installed.
 
-mod common;
-
-use common::measure;
+use crate::common::measure;
 use criterion::Criterion;
 use linalg_banded::SimdLevel;
 use parafront_benches::Lapack;
@@ -85,16 +83,14 @@ fn box_systems<const N: usize>(criterion: &mut Criterion) {
     }
 }
 
-fn main() {
+pub(crate) fn all(criterion: &mut Criterion) {
     match Lapack::load() {
         Ok(lapack) => eprintln!("peer: {}", lapack.description()),
         Err(missing) => eprintln!("skipping dgtsv and dgbsv: {missing}"),
     }
-    let mut criterion = common::configuration().configure_from_args();
-    batches(&mut criterion);
-    single_systems(&mut criterion);
-    bands(&mut criterion);
-    box_systems::<2>(&mut criterion);
-    box_systems::<4>(&mut criterion);
-    criterion.final_summary();
+    batches(criterion);
+    single_systems(criterion);
+    bands(criterion);
+    box_systems::<2>(criterion);
+    box_systems::<4>(criterion);
 }

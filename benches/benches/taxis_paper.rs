@@ -1,8 +1,6 @@
 //! The limiters, and the taxis paper's example by both of its methods.
 
-mod common;
-
-use common::measure;
+use crate::common::measure;
 use criterion::Criterion;
 use mol_limiters::paper::Upwinding;
 use mol_limiters::{DynLimiter, LimiterKind, SimdLevel};
@@ -80,10 +78,8 @@ fn runs(criterion: &mut Criterion) {
     );
 }
 
-fn main() {
-    let mut criterion = common::configuration().configure_from_args();
-    limiters(&mut criterion);
-    right_hand_sides(&mut criterion);
-    runs(&mut criterion);
-    criterion.final_summary();
+pub(crate) fn all(criterion: &mut Criterion) {
+    limiters(criterion);
+    right_hand_sides(criterion);
+    runs(criterion);
 }

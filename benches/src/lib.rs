@@ -1,9 +1,9 @@
 //! The workloads that the Criterion benchmarks and `cargo xtask peers` share.
 
+pub mod fronts;
+pub mod grids;
 mod lapack;
-#[cfg(feature = "linalg")]
 pub mod linalg;
-#[cfg(feature = "taxis")]
 pub mod taxis_paper;
 
 pub use lapack::{Lapack, MissingLapack};

@@ -108,11 +108,6 @@ fn problems_of_version_one_open() {
             .with_outflow(adi::Side::XMax)]),
         StepControl::new(1e-3).with_breakpoints([0.5]),
     );
-    std::fs::write(
-        "/work/main/tests/data/problems-v1.json",
-        serde_json::to_string(&expected).unwrap(),
-    )
-    .unwrap();
     let stored = include_str!("../data/problems-v1.json");
     let (diffusion, taxis, control): (adi::Problem, mol_limiters::Problem, StepControl) =
         serde_json::from_str(stored).unwrap();

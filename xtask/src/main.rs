@@ -1,6 +1,7 @@
 //! The project's own tasks, run as `cargo xtask TASK`.
 
 mod install;
+mod peers;
 mod reproduce;
 mod text_table;
 
@@ -15,6 +16,8 @@ use clap::Parser;
 enum Task {
     /// Recompute the papers' tables and figures, and compare with the printed values
     Reproduce(reproduce::Arguments),
+    /// Time the solvers beside LAPACK, py-pde, SciPy and CVODE
+    Peers(peers::Arguments),
     /// Try the last commit as a new user would: depend on, install and run it outside the checkout
     Install,
 }
@@ -22,6 +25,7 @@ enum Task {
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Reproduce(arguments) => reproduce::run(&arguments),
+        Task::Peers(arguments) => peers::run(&arguments),
         Task::Install => install::run(),
     };
     match outcome {

@@ -1,5 +1,7 @@
 //! The crate's one error type.
 
+use std::sync::Arc;
+
 /// Why a problem was refused or a run stopped. After a failure in time, the solver still holds
 /// its last good state.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -22,7 +24,7 @@ pub enum Error {
     #[error("species {species:?}: {cause}")]
     Species {
         /// Its name.
-        species: String,
+        species: Arc<str>,
         /// What is wrong, and where.
         cause: adi::Error,
     },
@@ -47,7 +49,7 @@ pub enum Error {
     )]
     Drained {
         /// Its name.
-        species: String,
+        species: Arc<str>,
         /// Where.
         point: adi::Point,
         /// The time of the last good state.
@@ -126,7 +128,7 @@ pub enum Error {
 }
 
 impl Error {
-    pub(crate) fn of_species(species: &str, cause: adi::Error) -> Self {
+    pub(crate) fn of_species(species: impl Into<Arc<str>>, cause: adi::Error) -> Self {
         match cause {
             adi::Error::GridTooLarge { .. } => cause.into(),
             _ => Self::Species {

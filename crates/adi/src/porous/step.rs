@@ -73,7 +73,7 @@ pub(super) fn mobility(exponent: f64, values: &[f64], out: &mut [f64]) -> u64 {
             if power >> bit & 1 == 1 {
                 out.iter_mut()
                     .zip(values)
-                    .for_each(|(out, value)| *out *= *out * value);
+                    .for_each(|(out, value)| *out = out.powi(2) * value);
             } else {
                 out.iter_mut().for_each(|out| *out *= *out);
             }

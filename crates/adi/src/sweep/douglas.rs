@@ -48,6 +48,16 @@ impl Stage<'_> {
     }
 }
 
+/// How the Dirichlet values change in one sweep.
+pub(super) struct SideChange<'a> {
+    pub(super) later_axes: &'a [Axis],
+    pub(super) weight: f64,
+    pub(super) about: &'a Linearisation<'a>,
+    /// Whether the array holds changes at its Dirichlet nodes, with the given fluxes already in it.
+    /// Otherwise it holds the new values.
+    pub(super) is_correction: bool,
+}
+
 impl Sweeps {
     /// Evaluates the diffusivity and the boundary data for a stage.
     pub(crate) fn sample(&mut self, stage: &Stage) -> Result<(), Error> {
@@ -88,22 +98,13 @@ impl Sweeps {
                 weight
                     * (gain(face, Level::New, place, index) - gain(face, Level::Old, place, index))
             });
-            let mut changes = std::mem::take(&mut self.side_changes);
-            for face in self.sides.fixed().filter(|face| face.side.axis() == axis) {
-                if self.intermediate_changes(
-                    face,
-                    &stage.axes[number + 1..],
-                    weight,
-                    about,
-                    out,
-                    &mut changes,
-                ) {
-                    self.add_side_values(face, window, out, |place, index, _| {
-                        weight * about.slope(index) * changes[0][place]
-                    });
-                }
-            }
-            self.side_changes = changes;
+            let side_change = SideChange {
+                later_axes: &stage.axes[number + 1..],
+                weight,
+                about,
+                is_correction: false,
+            };
+            self.add_side_changes(axis, window, &side_change, out);
             let about = Linearisation {
                 growth: about.growth.filter(|_| number == 0),
                 ..*about
@@ -116,6 +117,25 @@ impl Sweeps {
         Ok(())
     }
 
+    /// Adds what the unknowns receive from the changes on the Dirichlet sides along `axis`.
+    pub(super) fn add_side_changes(
+        &mut self,
+        axis: Axis,
+        window: Window,
+        change: &SideChange,
+        out: &mut [f64],
+    ) {
+        let mut changes = std::mem::take(&mut self.side_changes);
+        for face in self.sides.fixed().filter(|face| face.side.axis() == axis) {
+            if self.intermediate_changes(face, change, out, &mut changes) {
+                self.add_side_values(face, window, out, |place, index, _| {
+                    change.weight * change.about.slope(index) * changes[0][place]
+                });
+            }
+        }
+        self.side_changes = changes;
+    }
+
     /// Puts in `changes[0]` what the intermediate increment is on a Dirichlet side, and says whether
     /// it is anywhere other than zero.
     ///
@@ -124,20 +144,35 @@ impl Sweeps {
     fn intermediate_changes(
         &self,
         face: &Face,
-        later_axes: &[Axis],
-        weight: f64,
-        about: &Linearisation,
+        &SideChange {
+            later_axes,
+            weight,
+            about,
+            is_correction,
+        }: &SideChange,
         new_values: &[f64],
         changes: &mut [Vec<f64>; 2],
     ) -> bool {
-        if self.sides.fixed().all(Face::is_homogeneous) {
+        if !is_correction && self.sides.fixed().all(Face::is_homogeneous) {
             return false;
         }
         let (grid, side) = (&self.grid, Window::side(&self.grid, face.side));
+        let old = |index: usize| {
+            if is_correction {
+                0.0
+            } else {
+                about.values[index]
+            }
+        };
+        let earlier = if is_correction {
+            Level::New
+        } else {
+            Level::Old
+        };
         let mut changed = false;
         for (change, node) in changes[0].iter_mut().zip(side.nodes()) {
             let index = grid.index(node);
-            *change = new_values[index] - about.values[index];
+            *change = new_values[index] - old(index);
             changed |= *change != 0.0;
         }
         for &axis in later_axes.iter().rev().filter(|_| changed) {
@@ -159,8 +194,8 @@ impl Sweeps {
             }
             for end in self.sides.fluxes(axis) {
                 for node in unknowns.edge(end.side).nodes() {
-                    let (old, place) = (about.values[grid.index(node)], face.place(node));
-                    let gains = [(Level::New, old + before[place]), (Level::Old, old)]
+                    let (old, place) = (old(grid.index(node)), face.place(node));
+                    let gains = [(Level::New, old + before[place]), (earlier, old)]
                         .map(|(level, u)| end.gain(level, end.place(node), u));
                     after[place] -= weight * (gains[0] - gains[1]);
                 }

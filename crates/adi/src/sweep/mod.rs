@@ -14,6 +14,7 @@ pub(crate) use window::{Passes, Span, Summary, Window};
 use linalg_banded::SimdLevel;
 
 use crate::{Axis, Boundaries, Diffusivity, Error, Grid, Scheme, error::require};
+use douglas::SideChange;
 use lines::LineSolver;
 use stencil::Stencil;
 use window::Node;
@@ -163,20 +164,45 @@ impl Sweeps {
         self.add_side_fluxes(axis, free, values, |face, place, _| {
             weight * face.gain(Level::New, place, 0.0)
         });
-        self.solve_linear(axis, time, weight, values)
+        for face in self.sides.fixed().filter(|face| face.side.axis() == axis) {
+            self.add_side_values(face, free, values, |_, _, given| weight * given);
+        }
+        self.solve_lines(axis, free, weight, &Linearisation::linear(&[]), values)
+            .map_err(|_| Error::Singular { time })?;
+        self.sides.repeat_periodic(&self.grid, values);
+        Ok(())
     }
 
-    /// As [`Sweeps::solve_along`], for a correction or a stage of another method: the Dirichlet nodes
-    /// keep the values that they have in `values`, and given fluxes count as 0.
-    pub fn solve_correction_along(
+    /// Divides a change of u by (1 − `weight`·A) along every axis, for a stage of another method.
+    ///
+    /// The Dirichlet nodes keep the changes that they have in `values`, and given fluxes count as 0.
+    pub fn solve_correction(
         &mut self,
-        axis: Axis,
         time: f64,
         weight: f64,
         values: &mut [f64],
     ) -> Result<(), Error> {
-        self.prepare(axis, time, weight, values)?;
-        self.solve_linear(axis, time, weight, values)
+        let (axes, free, about) = (
+            self.grid.axes(),
+            self.sides.free,
+            Linearisation::linear(&[]),
+        );
+        for &axis in axes {
+            self.prepare(axis, time, weight, values)?;
+        }
+        for (number, &axis) in axes.iter().enumerate() {
+            let side_change = SideChange {
+                later_axes: &axes[number + 1..],
+                weight,
+                about: &about,
+                is_correction: true,
+            };
+            self.add_side_changes(axis, free, &side_change, values);
+            self.solve_lines(axis, free, weight, &about, values)
+                .map_err(|_| Error::Singular { time })?;
+        }
+        self.sides.repeat_periodic(&self.grid, values);
+        Ok(())
     }
 
     /// Advances `values` from `time` by one step, with no control of its error or sign.
@@ -270,28 +296,6 @@ impl Sweeps {
         )?;
         self.stencils[axis.index()].sample(&self.grid, time)?;
         self.sides.sample(&self.grid, Level::New, time)
-    }
-
-    fn solve_linear(
-        &mut self,
-        axis: Axis,
-        time: f64,
-        weight: f64,
-        values: &mut [f64],
-    ) -> Result<(), Error> {
-        for face in self.sides.fixed().filter(|face| face.side.axis() == axis) {
-            self.add_side_values(face, self.sides.free, values, |_, _, given| weight * given);
-        }
-        self.solve_lines(
-            axis,
-            self.sides.free,
-            weight,
-            &Linearisation::linear(&[]),
-            values,
-        )
-        .map_err(|_| Error::Singular { time })?;
-        self.sides.repeat_periodic(&self.grid, values);
-        Ok(())
     }
 
     pub(crate) fn sides(&self) -> &Sides {

@@ -196,6 +196,9 @@ impl<E: Send> Summary for Result<(), E> {
     }
 }
 
+/// The work on a window, whose arrays begin at a place of the grid.
+type Piece<'a, const N: usize, S> = dyn Fn(Window, usize, [&mut [f64]; N]) -> S + Sync + 'a;
+
 /// A pass is halved until a piece has about this many nodes.
 const PIECE_NODES: usize = 1 << 15;
 
@@ -256,7 +259,7 @@ impl Passes {
         window: Window,
         offset: usize,
         arrays: [&mut [f64]; N],
-        piece: &(dyn Fn(Window, usize, [&mut [f64]; N]) -> S + Sync),
+        piece: &Piece<'_, N, S>,
     ) -> S {
         let nodes: usize = Axis::ALL
             .iter()

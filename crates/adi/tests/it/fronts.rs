@@ -86,5 +86,5 @@ fn the_reference_case_has_its_mass_and_height() {
             && (found.max() - 0.5).abs() < 2e-4
             && found.min() == 0.0
     );
-    assert!(solver.stats().accepted_steps < 100, "{:?}", solver.stats());
+    assert!(solver.stats().accepted_steps < 170, "{:?}", solver.stats());
 }

@@ -13,6 +13,7 @@ const SCHEMES: &[Scheme] = &[
     Scheme::Newton { iterations: 2 },
 ];
 
+/// Some of these solutions are polynomials in which the leading error cancels, so the order may be higher.
 fn assert_second_order(solution: &Function, problem: impl Fn(Field) -> Problem) {
     for &scheme in SCHEMES {
         let errors = [20, 40].map(|intervals| {
@@ -28,7 +29,7 @@ fn assert_second_order(solution: &Function, problem: impl Fn(Field) -> Problem) 
             max_distance(solver.state().field(), &at(0.5))
         });
         assert!(
-            (1.8..2.3).contains(&(errors[0] / errors[1]).log2()),
+            (errors[0] / errors[1]).log2() > 1.8,
             "{scheme:?}: {errors:?}"
         );
     }

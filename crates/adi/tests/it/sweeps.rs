@@ -69,7 +69,7 @@ fn a_solve_undoes_an_application_on_grids_of_any_size() {
 
 #[test]
 fn a_correction_is_the_difference_of_two_solves() {
-    let grid = cube(2, 1.0, 12);
+    let grid = cube(1, 1.0, 12);
     for boundary in kinds() {
         let mut sweeps = Sweeps::new(&grid, 1.0, &Boundaries::all(boundary)).unwrap();
         let (mut first, mut second) = (rough(&grid), field(&grid, |[x, _, _]| x));
@@ -89,11 +89,11 @@ fn a_correction_is_the_difference_of_two_solves() {
         };
         let mut correction = difference(&first, &second);
         sweeps
-            .solve_correction_along(Axis::Y, 0.0, 0.3, correction.values_mut())
+            .solve_correction(0.0, 0.3, correction.values_mut())
             .unwrap();
         [&mut first, &mut second].into_iter().for_each(|each| {
             sweeps
-                .solve_along(Axis::Y, 0.0, 0.3, each.values_mut())
+                .solve_along(Axis::X, 0.0, 0.3, each.values_mut())
                 .unwrap()
         });
         assert!(max_distance(&correction, &difference(&first, &second)) < 1e-13);

@@ -3,7 +3,7 @@
 use super::{Boxes, Moment};
 use crate::Dual;
 
-/// storage(x, u, u_t, φ_x, s, s_t) = ∂/∂x flux(x, u, φ_x, s) in each region, where φ(u, s) is a
+/// storage(x, u, u_t, φ_x, s, s_t) = ∂/∂x flux(x, u, φ_x, s, s_t) in each region, where φ(u, s) is a
 /// potential and s are `K` scalars.
 ///
 /// The flux must grow with φ_x, φ with u, and the storage with u_t: the linear systems are solved

@@ -11,9 +11,21 @@ const MAX_REFINEMENTS: usize = 5;
 impl<const K: usize> Integrator<K> {
     /// The fraction of the trial step at which the event function first becomes positive.
     pub(super) fn find_event(&self, law: &mut impl Balance<K>) -> Option<f64> {
-        let fraction = |index: u32| f64::from(index) / f64::from(SEARCH_INTERVALS);
-        let index = (1..=SEARCH_INTERVALS).find(|&i| self.event_at(law, fraction(i)) > 0.0)?;
-        let (mut before, mut after) = (fraction(index - 1), fraction(index));
+        let spacing = f64::from(SEARCH_INTERVALS).recip();
+        let mut values = [f64::NAN, f64::NAN, self.event_at(law, 0.0)];
+        let (mut before, mut after) = (1..=SEARCH_INTERVALS).find_map(|index| {
+            let fraction = f64::from(index) * spacing;
+            values = [values[1], values[2], self.event_at(law, fraction)];
+            if values[2] > 0.0 {
+                return Some((fraction - spacing, fraction));
+            }
+            // The function may rise above zero and fall again between the samples.
+            let bend = 2.0 * values[1] - values[0] - values[2];
+            let offset = 0.5 * (values[2] - values[0]) / bend;
+            let peak = fraction + (offset - 1.0) * spacing;
+            let has_peak = bend > 0.0 && offset.abs() < 1.0 && self.event_at(law, peak) > 0.0;
+            has_peak.then_some((fraction - 2.0 * spacing, peak))
+        })?;
         while after - before > 4.0 * f64::EPSILON {
             let middle = before.midpoint(after);
             if self.event_at(law, middle) > 0.0 {

@@ -81,7 +81,7 @@ impl<const K: usize> Jacobian<K> {
 
         // Times the weights of the quadrature, and by u and by the gradient.
         let (mut storage, mut flux) = ([[0.0; MAX_POINTS]; 2], [[0.0; MAX_POINTS]; 2]);
-        let mut flux_by_scalar = [[0.0; MAX_POINTS]; K];
+        let mut flux_by_scalar = [[[0.0; MAX_POINTS]; 2]; K];
         for q in 0..points {
             let fixed = Site {
                 region,
@@ -114,14 +114,17 @@ impl<const K: usize> Jacobian<K> {
             for (k, column) in self.columns.iter_mut().enumerate() {
                 column[cell.first + q][0] += stored.scalars[k];
                 column[cell.first + q][1] += volume * by_rates.storage.scalars[k];
-                flux_by_scalar[k][q] = carried.scalars[k];
+                flux_by_scalar[k][0][q] = carried.scalars[k];
+ flux_by_scalar[k][1][q] = weight * by_rates.flux.scalars[k];
             }
         }
-        for (column, fluxes) in self.columns.iter_mut().zip(&flux_by_scalar) {
-            let mut received = [0.0; MAX_POINTS];
-            add_combination(&boxes.slope_rows, fluxes, &mut received[..points]);
-            for (entry, received) in column[cell.first..][..points].iter_mut().zip(received) {
-                entry[0] += received;
+        for (column, by_scalar) in self.columns.iter_mut().zip(&flux_by_scalar) {
+            for (by, fluxes) in by_scalar.iter().enumerate() {
+                let mut received = [0.0; MAX_POINTS];
+                add_combination(&boxes.slope_rows, fluxes, &mut received[..points]);
+                for (entry, received) in column[cell.first..][..points].iter_mut().zip(received) {
+                    entry[by] += received;
+                }
             }
         }
         let block = &mut self.blocks[index * points * points..][..points * points];

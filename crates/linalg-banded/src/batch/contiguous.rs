@@ -9,6 +9,8 @@ use crate::{Error, Scalar};
 
 /// The vectors of lines that are swept together, so that one divides while the other waits.
 const VECTORS: usize = 2;
+/// The bytes of a line whose equations are produced at a time.
+const RUN_BYTES: usize = 512;
 
 /// The most lines in a tile on a level whose vectors have `lanes` numbers.
 pub(super) fn tile_width(lanes: usize) -> usize {
@@ -30,10 +32,11 @@ pub(super) fn solve<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
     let (size, width, group_width) = (tile.lines.size(), tile.width, VECTORS * P::LEN);
     let cell_len = sweep.fields() * P::LEN;
     let row_len = VECTORS * cell_len;
-    let run_len = super::tune(2, 512) / size_of::<T>();
+    let run_len = RUN_BYTES / size_of::<T>();
     // The last run of a line takes in what is too short for a block.
     let pitch = run_len + CACHE_LINE / size_of::<T>();
-    let scratch = scratch.reserve(3 * group_width * pitch + size * row_len)?;
+    // Room for any window on this array, so that one that grows allocates no more.
+    let scratch = scratch.reserve(3 * group_width * pitch + tile.lines.extents[0] * row_len)?;
     let (produced, cells) = scratch.split_at_mut(3 * group_width * pitch);
     let mut blocks = [[[pack.zero(); MAX_LANES]; 4]; VECTORS];
 

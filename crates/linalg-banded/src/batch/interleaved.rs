@@ -7,10 +7,15 @@ use crate::pack::Pack;
 use crate::tridiagonal::elimination::Reduced;
 use crate::{Error, Lines, Scalar};
 
+/// The most bytes in a row of a tile.
+const ROW_BYTES: usize = 1024;
+/// How many rows ahead to prefetch.
+const ROWS_AHEAD: usize = 2;
+
 /// The most lines in a tile.
 pub(super) fn tile_width<T>(lines: &Lines) -> usize {
     let count = lines.window[0].len();
-    let widest = super::tune(0, 1024) / size_of::<T>();
+    let widest = ROW_BYTES / size_of::<T>();
     // Tiles of nearly equal width, so that the last is not a sliver.
     count
         .div_ceil(count.div_ceil(widest))
@@ -36,11 +41,17 @@ pub(super) fn solve<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
     let cell_len = sweep.fields() * P::LEN;
     let row_len = vectors * cell_len;
     let padded = vectors * P::LEN;
-    let scratch = scratch.reserve(3 * padded + (size + 1) * row_len)?;
+    // Room for any window on this array, so that one that grows allocates no more.
+    let extents = tile.lines.extents;
+    let widest = extents[0]
+        .min(ROW_BYTES / size_of::<T>())
+        .next_multiple_of(P::LEN);
+    let scratch =
+        scratch.reserve(widest * (3 + (extents[tile.lines.axis] + 1) * sweep.fields()))?;
     let (produced, cells) = scratch.split_at_mut(3 * padded);
     // A row of zeros stands above the first row.
     cells[..row_len].fill(T::ZERO);
-    let ahead = super::tune(1, 2) * tile.stride;
+    let ahead = ROWS_AHEAD * tile.stride;
 
     for row in 0..size {
         let offset = tile.offset(row);

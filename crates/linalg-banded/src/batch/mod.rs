@@ -15,11 +15,6 @@ use crate::{Error, Operand, Scalar, SimdLevel, Thomas};
 use sweep::{PerLine, Sweep};
 use tile::{Tile, Tiles};
 
-#[inline(always)]
-fn tune(_: usize, default: usize) -> usize {
-    default
-}
-
 /// The fewest unknowns for which waking another thread pays.
 #[cfg(feature = "rayon")]
 const MIN_PARALLEL_UNKNOWNS: usize = 1 << 16;

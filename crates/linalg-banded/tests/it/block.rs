@@ -209,5 +209,5 @@ fn singular_and_mis_sized_input_is_refused() {
     ));
     let empty =
         BlockTridiagonalLu::new(BlockTridiagonal::new(&one[..0], &[], &[]).unwrap()).unwrap();
-    assert_eq!(empty.solve(&mut [SVector::<f64, 2>::zeros(); 0]), Ok(()));
+    assert_eq!(empty.solve::<1>(&mut []), Ok(()));
 }

@@ -71,6 +71,23 @@ impl<'a> Kinetics<'a> {
         Ok(())
     }
 
+    /// The greatest −∂rateᵢ/∂uᵢ.
+    #[inline(always)]
+    pub(super) fn fastest_decay(&self) -> f64 {
+        let diagonal = self
+            .jacobian
+            .chunks_exact(self.len)
+            .step_by(self.rates.len() / self.len + 1);
+        let mut fastest = 0.0_f64;
+        for run in diagonal {
+            fastest = fastest.max(greatest(
+                run.iter()
+                    .map(|&slope| if slope < 0.0 { slope } else { 0.0 }),
+            ));
+        }
+        fastest
+    }
+
     /// Takes a species out of the system at these places in the piece.
     #[inline(always)]
     pub(super) fn hold(&mut self, species: usize, places: std::ops::Range<usize>) {

@@ -258,7 +258,10 @@ impl Problem {
                 });
             }
             if species.initial.grid() != grid {
-                return Err(Error::of_species(&species.name, adi::Error::GridMismatch));
+                return Err(Error::of_species(
+                    species.name.as_str(),
+                    adi::Error::GridMismatch,
+                ));
             }
         }
         let sensitivities = self.species.iter().flat_map(Species::sensitivities);

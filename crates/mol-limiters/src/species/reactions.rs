@@ -6,6 +6,8 @@ use std::sync::Arc;
 
 use adi::{Point, Row};
 
+use super::rows::greatest;
+
 /// The species along a piece of a row. No value is negative.
 #[derive(Clone, Copy, Debug)]
 pub struct Nodes<'a> {
@@ -175,12 +177,9 @@ where
     }
 
     fn evaluate(&self, nodes: &Nodes<'_>, rates: &mut [f64], jacobian: &mut [f64]) {
-        // A step suits the species' own size nearby, and failing that the others'.
-        let most =
-            |run: &[f64]| f64::from_bits(run.iter().fold(0, |most, v| v.to_bits().max(most)));
-        let sizes: [f64; N] = from_fn(|species| most(nodes.values(species)));
-        let fallback = most(&sizes).max(1e-100);
-        let floors = sizes.map(|size| 1e-10 * if size > 1e-100 { size } else { fallback });
+        // Where there is little of a species, the difference suits its size nearby.
+        let floors: [f64; N] =
+            from_fn(|species| 1e-10 * greatest(nodes.values(species).iter().copied()) + 1e-200);
         evaluate_each(nodes, [rates, jacobian], |values: [f64; N], point| {
             let rates = (self.rates)(values, point, nodes.time);
             let columns: [[f64; N]; N] = from_fn(|j| {

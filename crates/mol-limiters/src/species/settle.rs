@@ -1,6 +1,8 @@
 //! Finishing a step: its result, its sign and its error.
 
-use adi::stepping::{Trial, Verdict};
+use std::sync::Arc;
+
+use adi::stepping::Trial;
 use adi::{Field, StepControl};
 use linalg_banded::SimdLevel;
 
@@ -16,10 +18,17 @@ const UNDERFLOW: f64 = 1e-280;
 /// The estimate is that of a first-order step. Held to this many tolerances, it leaves the second-order
 /// steps an error of about one tolerance while the solution changes by its own size.
 const CALIBRATION: f64 = 3.0;
+/// The estimate vanishes at an inflection in time, where the error does not. It counts as at least this
+/// multiple of the square of the relative change.
+const INFLECTION: f64 = 0.2;
 /// No estimate may exceed this fraction of a species' size.
 const LOOSEST: f64 = 0.03;
 /// Errors are relative to at least this fraction of a species' greatest value in the run.
 const PEAK_FRACTION: f64 = 1e-4;
+
+/// Within this fraction of a moment from the start, a species that is lost in the round-off of the
+/// others is not judged.
+const NASCENT: f64 = 1e-6;
 
 /// What a step did to one species.
 #[derive(Clone, Copy, Debug, Default)]
@@ -28,29 +37,32 @@ struct Outcome {
     /// The magnitude of the most negative value.
     deficit: f64,
     estimate: f64,
+    change: f64,
 }
 
 /// Adds half of `changes` to `values`.
-fn finish(simd: SimdLevel, values: &mut [f64], changes: &[f64]) -> Outcome {
+fn finish(simd: SimdLevel, old: &[f64], values: &mut [f64], changes: &[f64]) -> Outcome {
     simd.run(
         #[inline(always)]
         || {
-            let mut bits = [0; 3];
-            for (value, change) in values.iter_mut().zip(changes) {
+            let mut bits = [0; 4];
+            for ((value, change), old) in values.iter_mut().zip(changes).zip(old) {
                 let sum = *value + 0.5 * change;
                 *value = if sum.abs() < UNDERFLOW { 0.0 } else { sum };
                 let sizes = [
                     *value,
                     if *value < 0.0 { *value } else { 0.0 },
                     0.5 * change,
+                    sum - old,
                 ];
-                bits = [0, 1, 2].map(|i| sizes[i].abs().to_bits().max(bits[i]));
+                bits = [0, 1, 2, 3].map(|i| sizes[i].abs().to_bits().max(bits[i]));
             }
-            let [greatest, deficit, estimate] = bits.map(f64::from_bits);
+            let [greatest, deficit, estimate, change] = bits.map(f64::from_bits);
             Outcome {
                 greatest,
                 deficit,
                 estimate,
+                change,
             }
         },
     )
@@ -100,88 +112,109 @@ fn refusal(field: &Field, node: usize, name: &'static str, time: f64) -> adi::Er
     }
 }
 
+/// Why a step's result cannot be used.
+pub(super) enum Flaw {
+    TooLong,
+    /// The step may have gone too far. The error counts once no step avoids it.
+    Suspected(Error),
+    Certain(Error),
+}
+
 /// What a step is judged against.
 pub(super) struct Standard<'a> {
     pub(super) control: &'a StepControl,
     /// A time that is short beside the run.
     pub(super) moment: f64,
+    /// From the start of the run to the end of the step.
+    pub(super) elapsed: f64,
 }
 
 impl Stepper {
     /// Leaves the result in `stage`, and brings `records` to it. Returns the error over the error
-    /// allowed, or `None` for a result that is negative or not finite.
-    ///
-    /// # Errors
-    /// If no shorter step would be admissible either.
+    /// allowed.
     pub(super) fn settle(
         &mut self,
         trial: &Trial,
         standard: &Standard<'_>,
         old: &[Field],
         records: &mut [Record],
-    ) -> Result<Option<f64>, Error> {
-        let mut ratio = 0.0_f64;
+    ) -> Result<f64, Flaw> {
+        let (mut ratio, largest) = (0.0_f64, greatest(records.iter().map(|record| record.peak)));
         for (index, record) in records.iter_mut().enumerate() {
             let values = self.stage[index].values_mut();
             self.species[index].copy_repeats(&mut self.changes[index]);
-            let outcome = finish(self.space.workers.simd, values, &self.changes[index]);
+            let outcome = finish(
+                self.space.workers.simd,
+                old[index].values(),
+                values,
+                &self.changes[index],
+            );
             if !outcome.greatest.is_finite() {
-                return Ok(None);
+                return Err(Flaw::TooLong);
             }
-            let size = record
-                .size
-                .max(outcome.greatest)
-                .max(PEAK_FRACTION * record.peak);
-            if outcome.deficit > ROUND_OFF * size {
-                return self
-                    .find_drain(index, &old[index], trial.data_times, ROUND_OFF * size)
-                    .map(|()| None);
+            // The product of a chain of reactions starts with a power of time beyond the method's order.
+            let is_nascent = record.started_empty
+                && standard.elapsed <= NASCENT * standard.moment
+                && outcome.greatest <= f64::EPSILON * largest;
+            let slack = ROUND_OFF
+                * record
+                    .size
+                    .max(outcome.greatest)
+                    .max(PEAK_FRACTION * record.peak);
+            if outcome.deficit > slack && !is_nascent {
+                return Err(self.explain_deficit(index, &old[index], trial.data_times, slack));
             }
             if outcome.deficit > 0.0 {
                 record.rounded_mass += round_up(&mut self.stage[index]);
             }
-            ratio = ratio.max(standard.ratio(trial.step_size, record, outcome));
+            if !is_nascent {
+                ratio = ratio.max(standard.ratio(trial.step_size, record, outcome));
+            }
             (record.size, record.peak) = (outcome.greatest, record.peak.max(outcome.greatest));
         }
-        Ok(Some(ratio))
+        Ok(ratio)
     }
 
-    /// Looks for a cause of negative values that is in the problem, not in the step.
-    fn find_drain(
+    fn explain_deficit(
         &self,
         index: usize,
         old: &Field,
         [time, end]: [f64; 2],
         slack: f64,
-    ) -> Result<(), Error> {
+    ) -> Flaw {
         let (species, new, grid) = (&self.species[index], &self.stage[index], old.grid());
         if let Some(node) = species
             .fixed_nodes(grid)
             .find(|&node| new.values()[node] < -slack)
         {
-            return Err(species.blame(refusal(new, node, "the value on a side", end)));
+            return Flaw::Suspected(species.blame(refusal(new, node, "the value on a side", end)));
         }
         let is_drained = |&node: &usize| {
-            old.values()[node] == 0.0
-                && new.values()[node] < -slack
-                && self.first_change(index, node) < -slack
+            new.values()[node] < -slack
+                && old.values()[node] + self.first_change(index, node) < -slack
         };
-        (0..grid.node_count())
-            .find(is_drained)
-            .map_or(Ok(()), |node| {
-                Err(Error::Drained {
-                    species: species.name.clone(),
-                    point: grid.point(node),
-                    time,
-                })
-            })
+        let Some(node) = (0..grid.node_count()).find(is_drained) else {
+            return Flaw::TooLong;
+        };
+        let error = Error::Drained {
+            species: Arc::clone(&species.name),
+            point: grid.point(node),
+            time,
+        };
+        if old.values()[node] == 0.0 {
+            Flaw::Certain(error)
+        } else {
+            Flaw::Suspected(error)
+        }
     }
 }
 
 impl Standard<'_> {
     /// The step's error over the error allowed.
     fn ratio(&self, step_size: f64, before: &Record, outcome: Outcome) -> f64 {
-        if outcome.estimate == 0.0 || self.control.fixed_step_size().is_some() {
+        if outcome.change == 0.0 && outcome.estimate == 0.0
+            || self.control.fixed_step_size().is_some()
+        {
             return 0.0;
         }
         let tolerance = self.control.tolerance();
@@ -199,18 +232,13 @@ impl Standard<'_> {
             let foreseen = (outcome.greatest - before.size) * self.moment / step_size;
             allowed = allowed.max((fraction * foreseen).min(LOOSEST * size));
         }
-        let ratio = outcome.estimate / allowed.max(f64::MIN_POSITIVE);
+        let least =
+            INFLECTION * outcome.change * (outcome.change / size.max(floor).max(f64::MIN_POSITIVE));
+        let ratio = outcome.estimate.max(least) / allowed.max(f64::MIN_POSITIVE);
         if before.peak == 0.0 {
             ratio.min((step_size / self.moment).powi(2) / fraction)
         } else {
             ratio
         }
-    }
-
-    pub(super) fn verdict(ratio: Option<f64>, courant: f64) -> Verdict {
-        ratio.map_or(Verdict::Inadmissible, |ratio| Verdict::Estimated {
-            ratio: ratio.max(courant * courant),
-            power: 2.0,
-        })
     }
 }

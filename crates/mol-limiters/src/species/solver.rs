@@ -6,7 +6,7 @@ use adi::stepping::{Controller, FormatVersion, Verdict};
 use adi::{Stats, StepControl, Stop};
 use linalg_banded::SimdLevel;
 
-use super::settle::{Standard, admit};
+use super::settle::{Flaw, Standard, admit};
 use super::state::Record;
 use super::step::Stepper;
 use super::{Problem, State};
@@ -41,6 +41,7 @@ impl Solver {
         let mut state = State {
             format_version: FormatVersion::default(),
             controller: Controller::new(time),
+            decay: 0.0,
             names: Vec::new(),
             records: Vec::new(),
             fields: Vec::new(),
@@ -222,22 +223,29 @@ impl Solver {
         loop {
             let trial = state.controller.propose(control, end_time, cap)?;
             self.trial_records.copy_from_slice(&state.records);
-            // A failure may come from a step that went too far. It counts once no step avoids it.
-            let (verdict, failure) = match self.stepper.advance(&trial, &state.fields) {
-                Ok(courant) => {
-                    let standard = Standard { control, moment };
-                    match self.stepper.settle(
-                        &trial,
-                        &standard,
-                        &state.fields,
-                        &mut self.trial_records,
-                    ) {
-                        Ok(ratio) => (Standard::verdict(ratio, courant), None),
-                        Err(drained @ Error::Drained { .. }) => return Err(drained),
-                        Err(error) => (Verdict::Inadmissible, Some(error)),
-                    }
-                }
-                Err(error) => (Verdict::Inadmissible, Some(error)),
+            let standard = Standard {
+                control,
+                moment,
+                elapsed: trial.end_time - state.controller.start_time(),
+            };
+            let advanced = self
+                .stepper
+                .advance(&trial, &state.fields, &mut state.decay)
+                .map_err(Flaw::Suspected);
+            let settled = advanced.and_then(|courant| {
+                let ratio = self.stepper.settle(
+                    &trial,
+                    &standard,
+                    &state.fields,
+                    &mut self.trial_records,
+                )?;
+                Ok(ratio.max(courant * courant))
+            });
+            let (verdict, failure) = match settled {
+                Ok(ratio) => (Verdict::Estimated { ratio, power: 2.0 }, None),
+                Err(Flaw::TooLong) => (Verdict::Inadmissible, None),
+                Err(Flaw::Suspected(error)) => (Verdict::Inadmissible, Some(error)),
+                Err(Flaw::Certain(error)) => return Err(error),
             };
             let judged = state.controller.judge(control, &trial, verdict);
             if judged.map_err(|collapse| failure.unwrap_or(collapse.into()))? {
@@ -258,7 +266,7 @@ impl Solver {
         if state.step_size().is_none() {
             let mut first = self.control.fixed_step_size().unwrap_or(moment);
             for species in &mut self.stepper.species {
-                first = first.min(species.stiffness(time)?.recip());
+                first /= (first * species.stiffness(time)?).max(1.0);
             }
             state.controller.start(&self.control, first);
         }

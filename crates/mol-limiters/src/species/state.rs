@@ -28,6 +28,8 @@ pub(super) struct Record {
 pub struct State {
     pub(super) format_version: FormatVersion,
     pub(super) controller: Controller,
+    /// The fastest rate of the reactions, in the last step tried.
+    pub(super) decay: f64,
     pub(super) names: Vec<String>,
     pub(super) records: Vec<Record>,
     pub(super) fields: Vec<Field>,
@@ -79,6 +81,7 @@ impl State {
 
     pub(super) fn validate(&self) -> Result<(), Error> {
         self.controller.validate()?;
+        require_non_negative("decay", self.decay)?;
         require_length("records", self.records.len(), self.names.len())?;
         require_length("fields", self.fields.len(), self.names.len())?;
         for (record, field) in self.records.iter().zip(&self.fields) {
@@ -101,6 +104,7 @@ impl State {
 struct Unchecked {
     format_version: FormatVersion,
     controller: Controller,
+    decay: f64,
     names: Vec<String>,
     records: Vec<Record>,
     fields: Vec<Field>,
@@ -114,6 +118,7 @@ impl TryFrom<Unchecked> for State {
         let state = Self {
             format_version: stored.format_version,
             controller: stored.controller,
+            decay: stored.decay,
             names: stored.names,
             records: stored.records,
             fields: stored.fields,

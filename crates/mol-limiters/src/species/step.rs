@@ -7,6 +7,7 @@
 //! Unlike a splitting it keeps steady states, and loses no order next to a side.
 
 use std::convert::Infallible;
+use std::f64::consts::FRAC_1_SQRT_2;
 
 use adi::{Field, Grid, Sweeps, stepping::Trial};
 
@@ -19,8 +20,12 @@ use super::transport::{Transport, Workspace};
 use crate::memory::zeros;
 use crate::{DynLimiter, Error};
 
-/// L-stable, and the one of the two such values that keeps the sign under diffusion.
-const GAMMA: f64 = 1.0 - std::f64::consts::FRAC_1_SQRT_2;
+/// The two γ that make the method L-stable. The first errs less, and keeps the sign under diffusion.
+/// Only the second keeps it under a decay that is faster than the step, and is stable when such a
+/// reaction couples species that diffuse at different rates.
+const GAMMAS: [f64; 2] = [1.0 - FRAC_1_SQRT_2, 1.0 + FRAC_1_SQRT_2];
+/// A step is stiff from this multiple of the fastest reaction's time.
+const STIFF: f64 = 2.0;
 /// The arrays that a species needs, its initial field and its state included.
 const ARRAYS_PER_SPECIES: usize = 6;
 
@@ -30,6 +35,7 @@ pub(super) struct Stepper {
     pub(super) space: Workspace,
     reactions: Option<Shared<dyn Reactions>>,
     pub(super) depends_on_time: bool,
+    pub(super) is_stiff: bool,
     /// u + w.
     pub(super) stage: Vec<Field>,
     /// The rates of transport, then w, and at the end d.
@@ -91,6 +97,7 @@ impl Stepper {
             },
             reactions: problem.reactions.clone(),
             depends_on_time: problem.depends_on_time(),
+            is_stiff: false,
             stage: (0..count)
                 .map(|_| Field::zeros(grid))
                 .collect::<Result<_, _>>()?,
@@ -100,8 +107,14 @@ impl Stepper {
     }
 
     /// Leaves u + w in `stage` and d in `changes`. Returns the step's Courant number, up to 1 of which
-    /// advection keeps the sign.
-    pub(super) fn advance(&mut self, trial: &Trial, old: &[Field]) -> Result<f64, Error> {
+    /// advection keeps the sign. `decay` is the fastest rate of the reactions, from one step to the next.
+    pub(super) fn advance(
+        &mut self,
+        trial: &Trial,
+        old: &[Field],
+        decay: &mut f64,
+    ) -> Result<f64, Error> {
+        self.is_stiff = *decay * trial.step_size > STIFF;
         let ([start, end], grid, mut fastest) = (trial.data_times, old[0].grid(), 0.0_f64);
         let arrays = self.stage.iter_mut().zip(&mut self.changes);
         for ((species, old_field), (stage, change)) in self.species.iter_mut().zip(old).zip(arrays)
@@ -118,7 +131,7 @@ impl Stepper {
                     .for_each(|node| stage[node] = old_field.values()[node]);
             }
         }
-        self.solve(trial, old, true)?;
+        *decay = self.solve(trial, old, true)?;
         let arrays = self.stage.iter_mut().zip(&self.changes);
         for ((species, old), (stage, change)) in self.species.iter_mut().zip(old).zip(arrays) {
             let sums = old
@@ -146,13 +159,15 @@ impl Stepper {
         self.by_rows[(node / nx * 2 * self.species.len() + species) * nx + node % nx]
     }
 
-    /// Turns the rates of transport into w or into d.
-    fn solve(&mut self, trial: &Trial, old: &[Field], is_first: bool) -> Result<(), Error> {
+    /// Turns the rates of transport into w or into d. Returns the fastest rate of the reactions.
+    fn solve(&mut self, trial: &Trial, old: &[Field], is_first: bool) -> Result<f64, Error> {
+        let gamma = GAMMAS[usize::from(self.is_stiff)];
         let (grid, count) = (old[0].grid(), old.len());
         let nx = grid.shape()[0];
         let equation = Equation {
             trial,
             is_first,
+            gamma,
             depends_on_time: self.depends_on_time,
             reactions: self.reactions.as_ref().map(|reactions| &*reactions.0),
             species: &self.species,
@@ -160,15 +175,16 @@ impl Stepper {
             stage: &self.stage,
             transport: &self.changes,
         };
-        self.space.workers.run(
+        let decay = self.space.workers.run(
             &mut self.by_rows,
             2 * count * nx,
             #[inline(always)]
             |row, out, scratch| {
+                let mut decay = 0.0_f64;
                 for piece in Piece::all(grid, row, nx) {
-                    equation.react(piece, out, scratch)?;
+                    decay = decay.max(equation.react(piece, out, scratch)?);
                 }
-                Ok::<_, Error>(0.0)
+                Ok::<_, Error>(decay)
             },
         )?;
         for (index, (species, change)) in self.species.iter_mut().zip(&mut self.changes).enumerate()
@@ -182,9 +198,9 @@ impl Stepper {
                     );
                     Ok(0.0)
                 });
-            species.solve(trial.data_times[1], GAMMA * trial.step_size, change)?;
+            species.solve(trial.data_times[1], gamma * trial.step_size, change)?;
         }
-        Ok(())
+        Ok(decay)
     }
 }
 
@@ -192,6 +208,7 @@ impl Stepper {
 struct Equation<'a> {
     trial: &'a Trial,
     is_first: bool,
+    gamma: f64,
     depends_on_time: bool,
     reactions: Option<&'a dyn Reactions>,
     species: &'a [Transport],
@@ -220,9 +237,10 @@ impl Equation<'_> {
         Ok(())
     }
 
-    /// Forms the right-hand side on a piece, and divides it by the factor of the reactions.
+    /// Forms the right-hand side on a piece, and divides it by the factor of the reactions. Returns
+    /// their fastest rate.
     #[inline(always)]
-    fn react(&self, piece: Piece, row: &mut [f64], scratch: &mut [f64]) -> Result<(), Error> {
+    fn react(&self, piece: Piece, row: &mut [f64], scratch: &mut [f64]) -> Result<f64, Error> {
         let (grid, count, len) = (self.old[0].grid(), self.old.len(), piece.len);
         let (nx, size, [start, end]) =
             (grid.shape()[0], self.trial.step_size, self.trial.data_times);
@@ -257,13 +275,19 @@ impl Equation<'_> {
             }
         }
         if self.is_first && self.depends_on_time {
-            sides.iter_mut().for_each(|side| *side *= 1.0 - GAMMA);
-            self.add_reactions(&mut kinetics, (end, self.old), piece, GAMMA * size, sides)?;
+            sides.iter_mut().for_each(|side| *side *= 1.0 - self.gamma);
+            self.add_reactions(
+                &mut kinetics,
+                (end, self.old),
+                piece,
+                self.gamma * size,
+                sides,
+            )?;
             for (side, later) in sides.chunks_exact_mut(len).zip(self.stage) {
                 let later = piece.of(later.values());
                 side.iter_mut()
                     .zip(later)
-                    .for_each(|(side, rate)| *side += GAMMA * size * rate);
+                    .for_each(|(side, rate)| *side += self.gamma * size * rate);
             }
         }
         for (index, species) in self.species.iter().enumerate() {
@@ -289,12 +313,14 @@ impl Equation<'_> {
                 }
             }
         }
+        let mut decay = 0.0;
         if let Some(kinetics) = &mut kinetics {
-            kinetics.solve(GAMMA * size, sides);
+            decay = kinetics.fastest_decay();
+            kinetics.solve(self.gamma * size, sides);
         }
         for (result, side) in results.chunks_exact_mut(nx).zip(sides.chunks_exact(len)) {
             result[piece.columns()].copy_from_slice(side);
         }
-        Ok(())
+        Ok(decay)
     }
 }

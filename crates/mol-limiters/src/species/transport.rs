@@ -1,5 +1,7 @@
 //! All that moves one species: diffusion, advection, taxis and its sides.
 
+use std::sync::Arc;
+
 use adi::{Axis, Boundary, Field, Grid, Side, Sweeps};
 
 use super::advection::Advection;
@@ -19,7 +21,8 @@ pub(super) struct Workspace {
 
 #[derive(Debug)]
 pub(super) struct Transport {
-    pub(super) name: String,
+    /// Shared, so that the error of a rejected step allocates nothing.
+    pub(super) name: Arc<str>,
     index: usize,
     pub(super) sweeps: Sweeps,
     /// The axes along which there is diffusion or a flux through a side.
@@ -46,9 +49,9 @@ impl Transport {
         let sides = || grid.sides().iter().copied();
         let sweeps = Sweeps::new(grid, species.diffusivity.clone(), boundaries);
         Ok(Self {
-            name: species.name.clone(),
+            name: species.name.as_str().into(),
             index,
-            sweeps: sweeps.map_err(|error| Error::of_species(&species.name, error))?,
+            sweeps: sweeps.map_err(|error| Error::of_species(species.name.as_str(), error))?,
             implicit_axes: grid.axes().iter().copied().filter(is_implicit).collect(),
             velocity: Velocity::new(problem, species)?,
             advection: grid
@@ -66,7 +69,7 @@ impl Transport {
     }
 
     pub(super) fn blame(&self, error: adi::Error) -> Error {
-        Error::of_species(&self.name, error)
+        Error::of_species(Arc::clone(&self.name), error)
     }
 
     /// The places in memory of the nodes whose value is given.
@@ -181,11 +184,10 @@ impl Transport {
         weight: f64,
         change: &mut [f64],
     ) -> Result<(), Error> {
-        let mut axes = self.implicit_axes.iter();
-        let solved = axes.try_for_each(|&axis| {
-            self.sweeps
-                .solve_correction_along(axis, time, weight, change)
-        });
+        if self.implicit_axes.is_empty() {
+            return Ok(());
+        }
+        let solved = self.sweeps.solve_correction(time, weight, change);
         solved.map_err(|error| self.blame(error))
     }
 }

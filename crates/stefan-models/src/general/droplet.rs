@@ -7,6 +7,7 @@
 use keller_box::Dual;
 use keller_box::adaptive::{Balance, Boxes, Edge, Edges, Integrator, Moment, Side, Site, Terms};
 
+use super::fineness::Region;
 use super::log::Log;
 use super::march::{Halt, Model, march, time_to_close};
 use super::property::{Medium, Scale};
@@ -120,7 +121,7 @@ impl<'a> Setup<'a> {
         let peclet = rates[0].max(rates[1]) * self.liquid.specific_heat.value(0.0)
             / self.liquid.conductivity.value(0.0);
         let biot = self.problem.gas.conductivity / self.liquid.conductivity.value(0.0);
-        let early = (self.schedule.shortest() / self.heating_time).sqrt();
+        let early = (self.schedule.first() / self.heating_time).sqrt();
         early.min(0.3 / peclet.max(biot).max(1.0))
     }
 
@@ -143,7 +144,7 @@ impl Prepared for Setup<'_> {
         let (problem, layer) = (self.problem, self.layer());
         let first_cell = layer * fineness.first_cell();
         let boxes = fineness.boxes(
-            &[[first_cell, 1.0]],
+            &[Region { ends: [first_cell, 1.0], layer }],
             self.liquid.has_kinks([0.0, self.final_rise]),
         )?;
         let values = vec![0.0; boxes.nodes().len()];

@@ -3,7 +3,7 @@
 use super::MIN_PASSES;
 use super::fineness::REFINEMENT;
 use super::log::Pass;
-use crate::{Error, Estimate, Event, Solution, Stats};
+use crate::{Error, Estimate, Event, EventKind, Solution, Stats};
 
 /// The estimate holds if the last pass has at most 2/3 of the error of the one before.
 const SAFETY: f64 = 2.0;
@@ -58,10 +58,16 @@ pub(super) fn judge(passes: &[Pass], tolerance: f64) -> Judged {
                     times.min_by(|a, b| (a - time).abs().total_cmp(&(b - time).abs()))
                 }
             };
-            Event {
-                kind,
-                time: estimate(time, &counterpart),
-            }
+            // An episode that is too brief for the passes to agree on is still placed by its own ends.
+        let brief = episode(last, index, tolerance);
+        let placed = |pass: &Pass| match brief {
+            Some(span) if pass.events.len() != last.events.len() => Some(time + span),
+            _ => counterpart(pass),
+        };
+        Event {
+            kind,
+            time: estimate(time, &placed),
+        }
         });
     let events = events.collect();
     let front = estimate(last.front, &|pass| Some(pass.front));
@@ -71,8 +77,11 @@ pub(super) fn judge(passes: &[Pass], tolerance: f64) -> Judged {
     let surface_concentration = optional(|pass| pass.surface_concentration);
     optional(|pass| Some(pass.time));
 
+    let lasting = |pass: &Pass| {
+        (0..pass.events.len()).filter(|&index| episode(pass, index, tolerance).is_none()).count()
+    };
     let agrees = |pass: &Pass| {
-        pass.events.len() == last.events.len() && pass.error.is_some() == last.error.is_some()
+        lasting(pass) == lasting(last) && pass.error.is_some() == last.error.is_some()
     };
     let is_settled = recent.iter().skip(1).all(agrees);
     Judged {
@@ -92,4 +101,13 @@ pub(super) fn judge(passes: &[Pass], tolerance: f64) -> Judged {
         error: last.error.clone(),
         worst,
     }
+}
+
+/// A time well within the tolerance, if an event that undoes this one, or that it undoes, is so near.
+fn episode(pass: &Pass, index: usize, tolerance: f64) -> Option<f64> {
+    let (kind, time) = pass.events[index];
+    let neighbours = [index.wrapping_sub(1), index + 1].into_iter().filter_map(|other| pass.events.get(other));
+    let mut reversals = neighbours.filter(|other| ![kind, other.0].contains(&EventKind::Extinction));
+    let span = 0.25 * tolerance * time;
+    reversals.any(|other| (other.1 - time).abs() <= span).then_some(span)
 }

@@ -28,7 +28,18 @@ pub(super) struct Fineness {
     degree: usize,
 }
 
+/// A region's mesh on 0 ≤ x ≤ 1.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Region {
+    /// The widths wanted for the first and the last cell.
+    pub(super) ends: [f64; 2],
+    /// Cells narrower than this matter less.
+    pub(super) layer: f64,
+}
+
 impl Fineness {
+    pub(super) const ROUGH: Self = Self { aim: COARSEST, level: 0, degree: 4 };
+
     pub(super) fn sequence(tolerance: f64) -> impl Iterator<Item = Self> {
         let lowest_start = 1.01 * FINEST * REFINEMENT.powi(MIN_PASSES as i32 - 1);
         let first = (REFINEMENT * SECOND_AIM * tolerance).clamp(lowest_start, COARSEST);
@@ -57,20 +68,18 @@ impl Fineness {
         2.0 * (8.0 - self.aim.ln()).sqrt()
     }
 
-    /// Regions on 0 ≤ x ≤ 1, each with the widths wanted for its first and its last cell.
-    ///
     /// A kink in a property moves through the cells, where a higher degree gains little. With
-    /// `has_kinks` each pass halves the cells instead.
-    pub(super) fn boxes(self, regions: &[[f64; 2]], has_kinks: bool) -> Result<Boxes, Error> {
+    /// `has_kinks` each pass also halves the cells.
+    pub(super) fn boxes(self, regions: &[Region], has_kinks: bool) -> Result<Boxes, Error> {
         let (degree, pieces) = if has_kinks {
             let doublings = (-0.5 * self.aim.log10() - 0.65 * self.level as f64 - 1.0).max(0.0);
-            (5, 1 << (doublings.round() as usize + self.level).min(8))
+            ((5 + self.level).min(7), 1 << (doublings.round() as usize + self.level).min(8))
         } else {
             (self.degree.min(Boxes::MAX_DEGREE), 1)
         };
         let mut mesh = graded(regions[0], pieces)?;
-        for &ends in &regions[1..] {
-            mesh = mesh.join(&graded(ends, pieces)?);
+        for &region in &regions[1..] {
+            mesh = mesh.join(&graded(region, pieces)?);
         }
         Ok(Boxes::new(&mesh, degree)?)
     }
@@ -91,7 +100,7 @@ impl Fineness {
 }
 
 /// Cells that shrink towards each end until they are as narrow as asked, each cut into `pieces`.
-fn graded(ends: [f64; 2], pieces: u32) -> Result<Mesh, Error> {
+fn graded(Region { ends, layer }: Region, pieces: u32) -> Result<Mesh, Error> {
     let approach = |narrowest: f64, from: f64| {
         let is_wanted = move |width: &f64| GRADING * width > narrowest.max(NARROWEST);
         std::iter::successors(Some(from / GRADING), |width| Some(width / GRADING))
@@ -105,6 +114,7 @@ fn graded(ends: [f64; 2], pieces: u32) -> Result<Mesh, Error> {
     edges.extend(is_two_sided.then_some(0.5));
     edges.sort_by(f64::total_cmp);
     let cut = |pair: &[f64]| {
+        let pieces = (f64::from(pieces) * ((pair[1] - pair[0]) / layer).min(1.0).sqrt()).ceil() as u32;
         let (start, width) = (pair[0], (pair[1] - pair[0]) / f64::from(pieces));
         (0..pieces).map(move |piece| start + width * f64::from(piece))
     };

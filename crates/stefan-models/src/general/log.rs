@@ -39,6 +39,7 @@ impl<'a> Log<'a> {
         stats: &'a mut Stats,
         observer: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Self {
+        stats.passes += 1;
         Self {
             pass: Pass {
                 aim: fineness.aim,
@@ -56,8 +57,21 @@ impl<'a> Log<'a> {
         Pass { error, ..self.pass }
     }
 
+    /// A pause that is shorter than the pass can resolve is no event.
     pub(super) fn add_event(&mut self, kind: EventKind) {
-        self.pass.events.push((kind, self.pass.time));
+        let Pass { time, aim, ref mut events, .. } = self.pass;
+        let is_undone = |last: &mut (EventKind, f64)| {
+            (last.0, kind) == (EventKind::Stop, EventKind::Onset) && time - last.1 <= aim * time
+        };
+        if events.pop_if(is_undone).is_none() {
+            events.push((kind, time));
+        }
+    }
+
+    pub(super) fn backdate_event(&mut self, time: f64) {
+        if let Some(event) = self.pass.events.last_mut().filter(|event| event.1 == self.pass.time) {
+            event.1 = time;
+        }
     }
 
     /// A sample replaces one of the same time.

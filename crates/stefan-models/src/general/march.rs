@@ -17,7 +17,7 @@ const LONG_STEP: f64 = 0.01;
 /// The integrator's time is counted from the last landing or event.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Clock {
-    origin: f64,
+    pub(super) origin: f64,
     stretch: [f64; 2],
 }
 
@@ -61,6 +61,12 @@ pub(super) trait Model: Balance<1> {
 
     /// How long a shrinking layer will last; otherwise infinite.
     fn remaining(&self, integrator: &Integrator<1>, at: &Moment<'_, 1>) -> f64;
+
+    /// Whether that layer is so thin that its present rate tells its end.
+    fn is_sliver(&self, at: &Moment<'_, 1>) -> bool {
+        let _ = at;
+        true
+    }
 
     /// The front, and (depth, value) pairs by rising depth.
     fn profile(&self, integrator: &Integrator<1>) -> (f64, Vec<(f64, f64)>);
@@ -135,14 +141,16 @@ pub(super) fn march(
                 return Ok(Halt::Event);
             }
             let (time, aim) = (log.pass.time, log.pass.aim);
-            if remaining <= LAST_STRETCH * aim * time && time + remaining <= schedule.end() {
+            let is_soon = remaining <= LAST_STRETCH * aim * time && time + remaining <= schedule.end();
+ if is_soon && model.is_sliver(&integrator.stages()[2].1) {
                 log.pass.time += remaining;
                 return Ok(Halt::Closed);
             }
             if remaining.is_normal() {
-                // Rates that go as a root of the time left need short steps while much of it is left.
-                let reach = REACH.min(8.0 * (aim * time.max(remaining) / remaining).powf(0.2));
-                integrator.limit_step_size(reach * remaining)?;
+                // The heat rates follow the layer's size, and their integrals are not error-controlled.
+                let (short, long) = (time.min(remaining), time.max(remaining));
+                let smooth = 8.0 * short * (aim * long / short).powf(0.2);
+                integrator.limit_step_size(smooth.min(REACH * remaining).max(f64::MIN_POSITIVE))?;
             }
         }
     }

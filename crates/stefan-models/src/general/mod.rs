@@ -24,6 +24,11 @@ const MAX_BREAKDOWNS: usize = 2;
 
 /// A problem that is ready to be passed over.
 trait Prepared {
+    /// Whether the mesh depends on what a pass finds, so that a rough one should go first.
+    fn needs_scouting(&self) -> bool {
+        false
+    }
+
     /// Records a run in `log`. An error comes with the log of what went before it.
     fn run(&self, fineness: Fineness, log: &mut Log<'_>) -> Result<(), Error>;
 }
@@ -44,9 +49,15 @@ pub(crate) fn solve(
     };
 
     let (mut passes, mut stats, mut breakdowns) = (Vec::<Pass>::new(), Stats::default(), 0);
+    if prepared.needs_scouting() {
+        let mut log = Log::new(solver, Fineness::ROUGH, &mut stats, observer);
+        // The passes that count meet any failure again.
+        if let Err(error @ Error::Interrupted { .. }) = prepared.run(Fineness::ROUGH, &mut log) {
+            return Err(Failure::new(error, estimate::judge(&[log.finish(None)], solver.tolerance).solution));
+        }
+    }
     let mut best: Option<estimate::Judged> = None;
     for fineness in Fineness::sequence(solver.tolerance) {
-        stats.passes += 1;
         let mut log = Log::new(solver, fineness, &mut stats, observer);
         let error = prepared.run(fineness, &mut log).err();
         let pass = log.finish(error);

@@ -7,6 +7,7 @@
 use keller_box::Dual;
 use keller_box::adaptive::{Balance, Boxes, Edge, Edges, Integrator, Moment, Side, Site, Terms};
 
+use super::fineness::Region;
 use super::log::Log;
 use super::march::{Halt, Model, march};
 use super::schedule::Schedule;
@@ -52,10 +53,10 @@ impl Setup {
 
 impl Prepared for Setup {
     fn run(&self, fineness: Fineness, log: &mut Log<'_>) -> Result<(), Error> {
-        let layer = (self.schedule.shortest() / self.duration).sqrt().min(0.2);
+        let layer = (self.schedule.first() / self.duration).sqrt().min(0.2);
         // The slope jumps at the surface, and what the first cell misses of that goes as its square.
         let first_cell = 10.0 * layer * fineness.aim.sqrt();
-        let boxes = fineness.boxes(&[[first_cell, FRONT_LAYER]], false)?;
+        let boxes = fineness.boxes(&[Region { ends: [first_cell, FRONT_LAYER], layer }], false)?;
         let mut values: Vec<f64> = boxes.nodes().iter().map(|x| x - 1.0).collect();
         values[0] = 0.0;
         let mut integrator = fineness.integrator(boxes, values, 1.0)?;

@@ -214,6 +214,7 @@ impl Medium {
     }
 
     /// The sensible heat of unit volume, from u = 0.
+    #[inline(always)]
     pub(super) fn heat(&self, u: f64) -> f64 {
         self.density * self.specific_heat.integral(u)
     }

@@ -69,19 +69,9 @@ impl Schedule {
             .map(|(&start, &end)| [start, end])
     }
 
-    /// The shortest time over which anything may change, leaving out slivers beside a jump.
-    pub(super) fn shortest(&self) -> f64 {
-        let lengths = self
-            .stretches()
-            .filter(|[start, end]| end - start > 1e-8 * end);
-        let shortest = lengths
-            .map(|[start, end]| end - start)
-            .fold(self.end(), f64::min);
-        shortest.max(if self.end().is_finite() {
-            1e-12 * self.end()
-        } else {
-            0.0
-        })
+    /// The first landing.
+    pub(super) fn first(&self) -> f64 {
+        self.landings[0]
     }
 }
 

@@ -98,29 +98,6 @@ struct Row {
 
 pub(super) fn compute(run: &Run) -> Result<Computed> {
     let problem = example::problem()?;
-    if let Ok(v) = std::env::var("TRY") {
-        // TRY
-        let r = example::extrapolated_reference(&problem, 100)?; // TRY
-        for w in v.split(',') {
-            let (k, t) = w.split_once(':').unwrap();
-            let t: f64 = t.parse()?;
-            let o = match k {
-                "s" => example::splitting(&problem, t),
-                "r" => rosenbrock::solve(&problem, t),
-                "d" => dopri5::solve(&problem, t),
-                k => cvode::solve(&problem, t, k.parse()?),
-            }?; // TRY
-            println!(
-                "{w} {} {} {:.2} {:.1e} {:.2}s",
-                o.steps,
-                o.rejected,
-                o.errors(&r)?[1].log10(),
-                o.solutions[1].iter().copied().fold(1., f64::min),
-                o.seconds[1]
-            );
-        }
-        std::process::exit(0)
-    } // TRY
     let mut computed = Computed::default();
     computed.caption(
         TABLE,

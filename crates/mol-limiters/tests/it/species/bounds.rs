@@ -58,7 +58,7 @@ fn flat_and_subnormal_fields_pass_through_every_limiter() {
 
 #[test]
 fn aggregation_keeps_sign_and_mass_at_every_tolerance() {
-    for (dimension, intervals) in [(1, 300), (2, 32), (3, 12)] {
+    for (dimension, intervals) in [(1, 200), (2, 32), (3, 12)] {
         for (tolerance, diffusivity, side) in [
             (0.5, 0.0, Boundary::closed()),
             (1e-2, 1e-3, Boundary::Periodic),
@@ -82,7 +82,6 @@ fn aggregation_keeps_sign_and_mass_at_every_tolerance() {
             let mut solver = Solver::new(problem, StepControl::new(tolerance)).unwrap();
             run_within(&mut solver, 0.4, f64::MAX);
             let (cells, stats) = (&solver.state().fields()[0], solver.stats());
-            eprintln!("{dimension} {tolerance} {stats:?} {}", cells.max());
             assert!((cells.integral() / patch.integral() - 1.0).abs() < 1e-13);
             assert!(
                 solver.state().rounded_masses().all(|mass| mass < 1e-14)
@@ -144,5 +143,4 @@ fn the_reference_case_has_its_masses_and_height() {
     ] {
         assert!((found - value).abs() <= within, "{found} and {value}");
     }
-    eprintln!("{:?}", solver.stats());
 }

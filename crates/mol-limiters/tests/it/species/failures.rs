@@ -53,7 +53,7 @@ fn an_invalid_value_is_named_with_its_species_place_and_time() {
             panic!("{error}");
         };
         assert!(
-            species == "n" && *name == role && point[0] > 0.6 && (time - 0.7).abs() < 1e-9,
+            &**species == "n" && *name == role && point[0] > 0.6 && (time - 0.7).abs() < 1e-9,
             "{error}"
         );
     }
@@ -126,7 +126,7 @@ fn bad_problems_are_refused() {
         Species::new("v", field(&cube(1, 2), |_| 1.0)),
     ] {
         assert!(
-            matches!(failure(Problem::new([one(), other])), Error::Species { species, .. } if species == "v")
+            matches!(failure(Problem::new([one(), other])), Error::Species { species, .. } if &*species == "v")
         );
     }
 }

@@ -52,14 +52,7 @@ impl Case {
     }
 
     fn diffusivity(self, species: usize) -> f64 {
-        [
-            if self.kind == Kind::Through {
-                0.0
-            } else {
-                0.05
-            },
-            0.5,
-        ][species]
+        [if self.kind == Kind::Through { 0.0 } else { 0.4 }, 0.5][species]
     }
 
     fn velocity(self, axis: usize, point: Point, time: f64) -> f64 {
@@ -161,13 +154,8 @@ impl Case {
         });
         let [a, b, c] = [16, 32, 64].map(|steps| self.solve(3, steps));
         let in_time = [distance(&a, &b), distance(&b, &c)];
-        eprintln!(
-            "{self:?} {} {}",
-            (together[0] / together[1]).log2(),
-            (in_time[0] / in_time[1]).log2()
-        );
-        //assert_order(self, together, 2.0);
-        //assert_order(self, in_time, 2.0);
+        assert_order(self, together, 2.0);
+        assert_order(self, in_time, 2.0);
     }
 }
 

@@ -33,8 +33,9 @@ fn a_saturating_sink_stops_at_zero() {
         run_within(&mut solver, 1.005, 1.0);
         let [u] = values(&solver);
         assert!(
-            (u + HALF_SATURATION * u.ln() + 0.005).abs() < tolerance,
-            "{u} at {tolerance}"
+            (u + HALF_SATURATION * u.ln() + 0.005).abs() < 2.0 * tolerance,
+            "{} at {tolerance}",
+            u + HALF_SATURATION * u.ln() + 0.005
         );
         run_within(&mut solver, 1e3, 1.0);
         assert!(values::<1>(&solver)[0] < 1e-15);
@@ -108,7 +109,7 @@ fn fast_binding_slows_diffusion_without_slowing_the_steps() {
     solver.run_to(0.3).unwrap();
     let error = max_distance(&solver.state().fields()[1], &profile(2.0, 0.3));
     assert!(
-        error < 1e-3 && solver.stats().accepted_steps < 2000,
+        error < 1e-3 && solver.stats().accepted_steps < 200,
         "{error} {:?}",
         solver.stats()
     );

@@ -138,35 +138,24 @@ impl Balance<1> for Law<'_> {
 
     #[inline(always)]
     fn terms(&self, at: &Site<1>) -> Terms<1> {
-        let ([front], [speed]) = (at.s, at.s_t);
-        let (medium, u, area, change, drift) = if at.region == 0 {
-            let gap = self.gap(front);
-            let drift = gap * speed * (1.0 - self.shrinkage * at.x);
-            (
-                &self.setup.old,
-                at.u.value(),
-                self.power((1.0 - at.x).into()),
-                gap * gap * at.u_t,
-                drift,
-            )
+        let (setup, [front], [speed]) = (self.setup, at.s, at.s_t);
+        let order = f64::from(setup.curvature);
+        // The mesh's motion carries heat at the rate `drift`, and `spreading` is that rate's gradient.
+        let (medium, u, area, change, drift, spreading) = if at.region == 0 {
+            let (gap, area) = (self.gap(front), self.power((1.0 - at.x).into()));
+            let drift = area * gap * speed;
+            let spreading = -self.shrinkage * (order + 1.0) * drift;
+            (&setup.old, at.u, area, gap * gap * at.u_t, drift * (1.0 - self.shrinkage * at.x), spreading)
         } else {
-            let stretching = if self.setup.is_prescribed {
-                0.0.into()
-            } else {
-                speed * at.u
-            };
-            let change = front * (front * at.u_t + stretching);
-            let u = self.stretch(front).value() * at.u.value();
-            (
-                self.new,
-                u,
-                self.area(front * at.x),
-                change,
-                front * speed * at.x,
-            )
+            let (area, radius) = (self.area(front * at.x), 1.0 - front * at.x / self.depth);
+            let (pace, stretching) = if setup.is_prescribed { (front * speed, 0.0.into()) } else { (speed, speed * at.u) };
+            let narrowing = if setup.curvature == 2 { 2.0 * radius } else { order.into() };
+            let (change, spreading) = (front * (front * at.u_t + stretching), pace * ((order + 1.0) * area - narrowing));
+            (self.new, self.stretch(front) * at.u, area, change, pace * area * at.x, spreading)
         };
-        let change = change - drift * at.gradient / medium.conductivity.value(u);
-        Terms::new(area * medium.capacity(u) * change, area * at.gradient)
+        let capacity = medium.capacity(u.value());
+        let heat = u.chain(medium.heat(u.value()), capacity);
+        Terms::new(area * capacity * change + spreading * heat, area * at.gradient + drift * heat)
     }
 
     fn condition(&self, at: &Edge<1>) -> Number {

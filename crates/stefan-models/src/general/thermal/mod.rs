@@ -22,6 +22,10 @@ use law::{Law, Regime};
 use triggers::Trigger;
 
 impl Prepared for Setup<'_> {
+    fn needs_scouting(&self) -> bool {
+        self.has_kinks([f64::NEG_INFINITY, f64::INFINITY])
+    }
+
     fn run(&self, fineness: Fineness, log: &mut Log<'_>) -> Result<(), Error> {
         let mut law = Law::new(self, fineness);
         let boxes = self.boxes(fineness, false)?;
@@ -56,7 +60,7 @@ fn run_regimes(
         let (time, [front]) = (log.pass.time, integrator.scalars());
         let next = match (halt, law.regime) {
             (Halt::End, _) => return Ok(()),
-            (Halt::Closed, _) if setup.size.is_some_and(|size| front > 0.5 * size) => {
+            (Halt::Closed, _) if integrator.stages()[2].1.s_t()[0] > 0.0 => {
                 log.add_event(EventKind::Extinction);
                 set_front(log, setup.size.unwrap_or(front));
                 return Ok(());
@@ -79,6 +83,9 @@ fn run_regimes(
         } else {
             EventKind::Onset
         });
+        if next == Regime::TwoPhase && law.left_transition_at_once(integrator.time()) {
+            log.backdate_event(law.clock.origin);
+        }
         set_front(log, if setup.new.is_some() { 0.0 } else { front });
         switch(law, integrator, next, log)?;
     }
@@ -107,6 +114,13 @@ fn switch(
     let before = law.stored(integrator);
     let boxes = setup.boxes(fineness, next == Regime::TwoPhase)?;
     let mut values = integrator.values()[boxes.region(0)].to_vec();
+    // The event leaves the surface a little off the transition. A step to it would be a burst of flux.
+    let (miss, reach) = (values[0], setup.length / law.gap(integrator.scalars()[0].into()).value());
+    if !setup.is_prescribed {
+        for (value, x) in values.iter_mut().zip(boxes.nodes()) {
+            *value -= miss * (-x / reach).exp();
+        }
+    }
     values[0] = 0.0;
     let mut front = if setup.new.is_some() {
         0.0

@@ -122,7 +122,7 @@ impl Model for Law<'_> {
     fn advance(&mut self, integrator: &Integrator<1>, at: &Moment<'_, 1>) {
         let (reading, region) = (self.reading(at), self.outer_region());
         self.spans[region] = self.spans[region].max(reading.surface.abs());
-        self.is_armed |= self.switch(reading) < -self.fineness.aim;
+        self.is_armed |= self.switch(reading) < -self.hysteresis();
         if self.is_saturated {
             let body = &integrator.values()[integrator.boxes().region(0)];
             self.is_saturated = body.iter().all(|&u| u == 0.0);
@@ -176,6 +176,14 @@ impl Model for Law<'_> {
             self.gap(reading.front.into()).value(),
             haste * reading.speed,
         )
+    }
+
+    fn is_sliver(&self, at: &Moment<'_, 1>) -> bool {
+        let (aim, [front]) = (self.fineness.aim, at.s());
+        let is_core = self.regime == Regime::TwoPhase && self.setup.curvature > 0;
+        // The gap is a difference, and has few digits left beyond this.
+        let thin = if is_core { 3.0 * aim.sqrt() } else { (10.0 * aim).max(1e-10) };
+        at.s_t()[0] < 0.0 || self.setup.size.is_some_and(|size| size - front <= thin * size)
     }
 
     fn profile(&self, integrator: &Integrator<1>) -> (f64, Vec<(f64, f64)>) {

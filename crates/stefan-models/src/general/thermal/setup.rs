@@ -5,7 +5,7 @@ use std::cell::Cell;
 use keller_box::adaptive::Boxes;
 
 use super::load::Load;
-use crate::general::Fineness;
+use crate::general::fineness::{Fineness, Region};
 use crate::general::property::{Medium, Scale};
 use crate::general::schedule::Schedule;
 use crate::problem::{InitialPhase, PhaseNames};
@@ -13,6 +13,8 @@ use crate::{Ablation, Body, Error, Phase, PhaseChange, Surface, Transition};
 
 /// No length is taken to be shorter than this fraction of the longest.
 const SHORTEST: f64 = 1e-7;
+/// A change of the load by less than this fraction of its peak is slight.
+const SLIGHT: f64 = 0.01;
 
 pub(in crate::general) struct Setup<'a> {
     surface: &'a Surface,
@@ -33,6 +35,8 @@ pub(in crate::general) struct Setup<'a> {
     pub(super) peak_flux: f64,
     /// Whether a prescribed temperature jumps.
     has_jumps: bool,
+    /// The shortest time in which the load changes.
+    briefest: f64,
     /// How far heat diffuses in the whole run: in the old phase and in the new.
     reaches: [f64; 2],
     /// The shortest length on which the results depend.
@@ -108,6 +112,7 @@ impl<'a> Setup<'a> {
             is_prescribed: surface.temperature.is_some(),
             peak_flux: 0.0,
             has_jumps: false,
+briefest: 0.0,
             reaches: [0.0; 2],
             length: 0.0,
             reached: Cell::new([scale.unknown(temperature), 0.0]),
@@ -116,27 +121,33 @@ impl<'a> Setup<'a> {
         setup
     }
 
-    fn find_sizes(&mut self) {
-        let (mut heating, mut surface) = (0.0_f64, self.initial);
+    /// Surveys the load. Returns the greatest flux into the body as it is at the start.
+    fn survey(&mut self) -> f64 {
+        let (mut heating, mut drive, mut changes) = (0.0_f64, 0.0, Vec::new());
         for [start, end] in self.schedule.stretches() {
             let at = |i: u32| start + (end - start) * f64::from(i) / 4.0;
-            let times = [
-                start.next_up(),
-                at(1),
-                at(2),
-                at(3),
-                end.next_down().max(0.0),
-            ];
-            let loads = times.map(|time| Load::new(self.surface, self.scale, time));
-            for load in loads {
-                heating = heating.max(load.flux(self.initial.into()).value().abs());
-                self.peak_flux = self.peak_flux.max(load.flux(0.0.into()).value());
+            let times = [start.next_up(), at(1), at(2), at(3), end.next_down().max(0.0)];
+            let mut change = 0.0;
+            for (index, time) in times.into_iter().enumerate() {
+                let load = Load::new(self.surface, self.scale, time);
+                let [initial, hottest] = [self.initial, 0.0].map(|u| load.flux(u.into()).value());
+                let next = load.prescribed.map_or(initial, |surface| surface - self.initial);
+                self.has_jumps |= self.is_prescribed && index == 0 && (next - drive).abs() > 1e-9 * self.scale.origin;
+                (change, drive) = (change + (next - drive).abs(), next);
+                (heating, self.peak_flux) = (heating.max(next.abs()), self.peak_flux.max(hottest));
             }
-            if let [Some(first), .., Some(last)] = loads.map(|load| load.prescribed) {
-                self.has_jumps |= (first - surface).abs() > 1e-9 * self.scale.origin;
-                surface = last;
+            if end - start > 1e-8 * end {
+                changes.push((end - start, change));
             }
         }
+        // A slight change, as at the start of √t, counts as a slower one.
+        let weighed = |&(duration, change): &(f64, f64)| duration * (SLIGHT * heating / change).powi(2).max(1.0);
+        self.briefest = changes.iter().map(weighed).fold(self.schedule.end(), f64::min);
+        if self.is_prescribed { 0.0 } else { heating }
+    }
+
+    fn find_sizes(&mut self) {
+        let heating = self.survey();
         let samples = (0..=16).map(|i| self.old.diffusivity(self.initial * f64::from(i) / 16.0));
         let [slowest, fastest] =
             samples.fold([f64::INFINITY, 0.0_f64], |[a, b], d| [a.min(d), b.max(d)]);
@@ -150,7 +161,7 @@ impl<'a> Setup<'a> {
         let outer = self.reaches[0].min(self.size.unwrap_or(f64::INFINITY));
         let lengths = [
             // What a fast front leaves of the layer that diffuses ahead of it.
-            (slowest * self.schedule.shortest()).sqrt() * (slowest / new).sqrt().min(1.0),
+            (slowest * self.briefest).sqrt() * (slowest / new).sqrt().min(1.0),
             -self.old.conductivity.integral(self.initial) / heating,
             match self.new {
                 Some(_) => outer * (slowest / new).min(1.0),
@@ -197,20 +208,21 @@ impl<'a> Setup<'a> {
         0.03 * fineness.aim.sqrt() * self.length.min(self.reaches[1]) * growth.sqrt().min(1.0)
     }
 
+    /// Whether a property has a kink between two values of u.
+    pub(super) fn has_kinks(&self, [lowest, highest]: [f64; 2]) -> bool {
+        self.old.has_kinks([lowest, 0.0]) || self.new.as_ref().is_some_and(|new| new.has_kinks([0.0, highest]))
+    }
+
     pub(super) fn boxes(&self, fineness: Fineness, with_new_phase: bool) -> Result<Boxes, Error> {
-        let [lowest, highest] = self.reached.get();
-        let has_kinks = self.old.has_kinks([lowest, 0.0])
-            || self
-                .new
-                .as_ref()
-                .is_some_and(|new| new.has_kinks([0.0, highest]));
+        let has_kinks = self.has_kinks(self.reached.get());
         let first_cell = self.first_cell(fineness);
-        let old = [first_cell / self.depth(fineness), 1.0];
+        let depth = self.depth(fineness);
+ let old = Region { ends: [first_cell / depth, 1.0], layer: self.length / depth };
         if !with_new_phase {
             return fineness.boxes(&[old], has_kinks);
         }
         let thickest = (2.0 * self.reaches[1]).min(self.size.unwrap_or(f64::INFINITY));
-        let load_layer = self.reaches[1] * (self.schedule.shortest() / self.schedule.end()).sqrt();
+        let load_layer = self.reaches[1] * (self.briefest / self.schedule.end()).sqrt();
         let at_surface = load_layer.min(thickest) / thickest * first_cell / self.length;
         let is_steady = self.schedule.stretches().nth(1).is_none();
         // Around a small core the temperature varies on the scale of its radius.
@@ -220,7 +232,7 @@ impl<'a> Setup<'a> {
             1.0
         };
         fineness.boxes(
-            &[old, [if is_steady { 0.3 } else { at_surface }, at_front]],
+            &[old, Region { ends: [if is_steady { 0.3 } else { at_surface }, at_front], layer: 0.3 }],
             has_kinks,
         )
     }

@@ -18,7 +18,7 @@ impl Gmres {
     /// The space has at least `min_dimension` vectors. Returns whether it converged.
     pub(super) fn solve(
         &mut self,
-        multiply: &mut dyn FnMut(&[f64], &mut [f64]) -> Result<()>,
+        multiply: &mut impl FnMut(&[f64], &mut [f64]) -> Result<()>,
         rhs: &mut [f64],
         residual: f64,
         min_dimension: usize,
@@ -60,7 +60,8 @@ impl Gmres {
             rotations.push((cos, sin));
             triangle.push(column);
 
-            if length == 0.0 || (m + 1 >= min_dimension && projected[m + 1].abs() <= residual) {
+            let is_exhausted = length <= 1e-12 * pivot;
+            if is_exhausted || (m + 1 >= min_dimension && projected[m + 1].abs() <= residual) {
                 rhs.fill(0.0);
                 for (k, column) in triangle.iter().enumerate().rev() {
                     let weight = projected[k] / column[k];
