@@ -67,7 +67,7 @@ impl<const N: usize, const K: usize> Bordered<N, K> {
         self.fields.solve(&mut self.scratch)?;
         if K > 0 {
             let direct = SVector::from(equations.residuals.scalars);
- let mut scalars = [direct - through_ends(mesh, equations, &self.scratch)];
+            let mut scalars = [direct - through_ends(mesh, equations, &self.scratch)];
             self.schur.solve(&mut scalars)?;
             [correction.scalars] = scalars[0].data.0;
         }

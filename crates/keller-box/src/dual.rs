@@ -240,7 +240,10 @@ impl<const N: usize, const K: usize> Sum for Dual<N, K> {
 /// One operator in its four forms: dual with dual, dual with `f64`, `f64` with dual, and in place.
 macro_rules! operator {
     ($Op:ident $op:ident, $Assign:ident $assign:ident, |$a:ident, $b:ident| $both:expr, $first:expr, $second:expr) => {
-        #[allow(clippy::suspicious_arithmetic_impl, reason = "the rules of differentiation")]
+        #[allow(
+            clippy::suspicious_arithmetic_impl,
+            reason = "the rules of differentiation"
+        )]
         impl<const N: usize, const K: usize> $Op for Dual<N, K> {
             type Output = Self;
             #[inline(always)]

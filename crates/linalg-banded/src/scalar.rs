@@ -39,7 +39,10 @@ pub trait Sealed: Sized {
 
     fn from_usize(value: usize) -> Self;
     fn abs(self) -> Self;
-    #[allow(clippy::wrong_self_convention, reason = "it mirrors the floats' own method")]
+    #[allow(
+        clippy::wrong_self_convention,
+        reason = "it mirrors the floats' own method"
+    )]
     fn is_finite(self) -> bool;
     fn solve_tile(level: SimdLevel, solve: TileSolve<'_, Self>) -> Result<(), Error>;
     fn factor_band(level: SimdLevel, work: Factorisation<'_, Self>) -> Result<(), Error>;

@@ -115,7 +115,7 @@ impl<const K: usize> Jacobian<K> {
                 column[cell.first + q][0] += stored.scalars[k];
                 column[cell.first + q][1] += volume * by_rates.storage.scalars[k];
                 flux_by_scalar[k][0][q] = carried.scalars[k];
- flux_by_scalar[k][1][q] = weight * by_rates.flux.scalars[k];
+                flux_by_scalar[k][1][q] = weight * by_rates.flux.scalars[k];
             }
         }
         for (column, by_scalar) in self.columns.iter_mut().zip(&flux_by_scalar) {

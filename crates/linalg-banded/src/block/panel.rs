@@ -5,7 +5,10 @@
 //! are sought among all rows of the panel, so a singular block does no harm.
 //!
 //! Everything is inlined, and no index depends on the data, so that small panels stay in registers.
-#![allow(clippy::needless_range_loop, reason = "plain loops of fixed length are unrolled")]
+#![allow(
+    clippy::needless_range_loop,
+    reason = "plain loops of fixed length are unrolled"
+)]
 
 use nalgebra::{ComplexField, SMatrix};
 

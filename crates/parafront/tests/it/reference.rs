@@ -40,9 +40,8 @@ fn meets_expectations(case: &str) {
 }
 
 macro_rules! cases {
-    ($($(#[$attribute:meta])* $name:ident,)*) => {$(
+    ($($name:ident,)*) => {$(
         #[test]
-        $(#[$attribute])*
         fn $name() {
             meets_expectations(&stringify!($name).replace('_', "-"));
         }
@@ -55,7 +54,6 @@ cases! {
     ablation_table,
     ablation_unit,
     diffusion_barenblatt,
-    #[ignore = "optimised"]
     diffusion_extinction,
     droplet_paper,
     droplet_slow,
@@ -66,4 +64,24 @@ cases! {
     freeze_sphere,
     melt_slab,
     taxis_blob,
+}
+
+/// Seeded random problems, each with the values of an independent spectral solver and their uncertainty.
+#[test]
+fn estimates_cover_the_errors_of_random_problems() {
+    let problems = fs::read_to_string(data("random.jsonl")).unwrap();
+    for (line, tolerance) in problems.lines().zip([1e-3, 1e-5, 1e-7].into_iter().cycle()) {
+        let problem: Value = serde_json::from_str(line).unwrap();
+        let summary = Desk::with(problem["case"].as_str().unwrap())
+            .solve(&format!("--set tolerance={tolerance:e}"));
+        for (name, expected) in problem["expected"].as_object().unwrap() {
+            let [exact, uncertainty] = [0, 1].map(|index| expected[index].as_f64().unwrap());
+            let (found, estimate) = (
+                value(&summary, name),
+                summary["results"][name]["error"].as_f64().unwrap(),
+            );
+            assert_near(found, exact, estimate + uncertainty);
+            assert!(estimate <= tolerance * found, "{name} in {line}");
+        }
+    }
 }

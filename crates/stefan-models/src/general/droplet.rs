@@ -144,7 +144,10 @@ impl Prepared for Setup<'_> {
         let (problem, layer) = (self.problem, self.layer());
         let first_cell = layer * fineness.first_cell();
         let boxes = fineness.boxes(
-            &[Region { ends: [first_cell, 1.0], layer }],
+            &[Region {
+                ends: [first_cell, 1.0],
+                layer,
+            }],
             self.liquid.has_kinks([0.0, self.final_rise]),
         )?;
         let values = vec![0.0; boxes.nodes().len()];

@@ -59,15 +59,15 @@ pub(super) fn judge(passes: &[Pass], tolerance: f64) -> Judged {
                 }
             };
             // An episode that is too brief for the passes to agree on is still placed by its own ends.
-        let brief = episode(last, index, tolerance);
-        let placed = |pass: &Pass| match brief {
-            Some(span) if pass.events.len() != last.events.len() => Some(time + span),
-            _ => counterpart(pass),
-        };
-        Event {
-            kind,
-            time: estimate(time, &placed),
-        }
+            let brief = episode(last, index, tolerance);
+            let placed = |pass: &Pass| match brief {
+                Some(span) if pass.events.len() != last.events.len() => Some(time + span),
+                _ => counterpart(pass),
+            };
+            Event {
+                kind,
+                time: estimate(time, &placed),
+            }
         });
     let events = events.collect();
     let front = estimate(last.front, &|pass| Some(pass.front));
@@ -78,7 +78,9 @@ pub(super) fn judge(passes: &[Pass], tolerance: f64) -> Judged {
     optional(|pass| Some(pass.time));
 
     let lasting = |pass: &Pass| {
-        (0..pass.events.len()).filter(|&index| episode(pass, index, tolerance).is_none()).count()
+        (0..pass.events.len())
+            .filter(|&index| episode(pass, index, tolerance).is_none())
+            .count()
     };
     let agrees = |pass: &Pass| {
         lasting(pass) == lasting(last) && pass.error.is_some() == last.error.is_some()
@@ -106,8 +108,13 @@ pub(super) fn judge(passes: &[Pass], tolerance: f64) -> Judged {
 /// A time well within the tolerance, if an event that undoes this one, or that it undoes, is so near.
 fn episode(pass: &Pass, index: usize, tolerance: f64) -> Option<f64> {
     let (kind, time) = pass.events[index];
-    let neighbours = [index.wrapping_sub(1), index + 1].into_iter().filter_map(|other| pass.events.get(other));
-    let mut reversals = neighbours.filter(|other| ![kind, other.0].contains(&EventKind::Extinction));
+    let neighbours = [index.wrapping_sub(1), index + 1]
+        .into_iter()
+        .filter_map(|other| pass.events.get(other));
+    let mut reversals =
+        neighbours.filter(|other| ![kind, other.0].contains(&EventKind::Extinction));
     let span = 0.25 * tolerance * time;
-    reversals.any(|other| (other.1 - time).abs() <= span).then_some(span)
+    reversals
+        .any(|other| (other.1 - time).abs() <= span)
+        .then_some(span)
 }

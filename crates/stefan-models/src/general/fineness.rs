@@ -38,7 +38,11 @@ pub(super) struct Region {
 }
 
 impl Fineness {
-    pub(super) const ROUGH: Self = Self { aim: COARSEST, level: 0, degree: 4 };
+    pub(super) const ROUGH: Self = Self {
+        aim: COARSEST,
+        level: 0,
+        degree: 4,
+    };
 
     pub(super) fn sequence(tolerance: f64) -> impl Iterator<Item = Self> {
         let lowest_start = 1.01 * FINEST * REFINEMENT.powi(MIN_PASSES as i32 - 1);
@@ -73,7 +77,10 @@ impl Fineness {
     pub(super) fn boxes(self, regions: &[Region], has_kinks: bool) -> Result<Boxes, Error> {
         let (degree, pieces) = if has_kinks {
             let doublings = (-0.5 * self.aim.log10() - 0.65 * self.level as f64 - 1.0).max(0.0);
-            ((5 + self.level).min(7), 1 << (doublings.round() as usize + self.level).min(8))
+            (
+                (5 + self.level).min(7),
+                1 << (doublings.round() as usize + self.level).min(8),
+            )
         } else {
             (self.degree.min(Boxes::MAX_DEGREE), 1)
         };
@@ -114,7 +121,8 @@ fn graded(Region { ends, layer }: Region, pieces: u32) -> Result<Mesh, Error> {
     edges.extend(is_two_sided.then_some(0.5));
     edges.sort_by(f64::total_cmp);
     let cut = |pair: &[f64]| {
-        let pieces = (f64::from(pieces) * ((pair[1] - pair[0]) / layer).min(1.0).sqrt()).ceil() as u32;
+        let pieces =
+            (f64::from(pieces) * ((pair[1] - pair[0]) / layer).min(1.0).sqrt()).ceil() as u32;
         let (start, width) = (pair[0], (pair[1] - pair[0]) / f64::from(pieces));
         (0..pieces).map(move |piece| start + width * f64::from(piece))
     };

@@ -59,7 +59,12 @@ impl<'a> Log<'a> {
 
     /// A pause that is shorter than the pass can resolve is no event.
     pub(super) fn add_event(&mut self, kind: EventKind) {
-        let Pass { time, aim, ref mut events, .. } = self.pass;
+        let Pass {
+            time,
+            aim,
+            ref mut events,
+            ..
+        } = self.pass;
         let is_undone = |last: &mut (EventKind, f64)| {
             (last.0, kind) == (EventKind::Stop, EventKind::Onset) && time - last.1 <= aim * time
         };
@@ -69,7 +74,12 @@ impl<'a> Log<'a> {
     }
 
     pub(super) fn backdate_event(&mut self, time: f64) {
-        if let Some(event) = self.pass.events.last_mut().filter(|event| event.1 == self.pass.time) {
+        if let Some(event) = self
+            .pass
+            .events
+            .last_mut()
+            .filter(|event| event.1 == self.pass.time)
+        {
             event.1 = time;
         }
     }

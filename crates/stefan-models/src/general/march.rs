@@ -141,8 +141,9 @@ pub(super) fn march(
                 return Ok(Halt::Event);
             }
             let (time, aim) = (log.pass.time, log.pass.aim);
-            let is_soon = remaining <= LAST_STRETCH * aim * time && time + remaining <= schedule.end();
- if is_soon && model.is_sliver(&integrator.stages()[2].1) {
+            let is_soon =
+                remaining <= LAST_STRETCH * aim * time && time + remaining <= schedule.end();
+            if is_soon && model.is_sliver(&integrator.stages()[2].1) {
                 log.pass.time += remaining;
                 return Ok(Halt::Closed);
             }

@@ -53,7 +53,10 @@ pub(crate) fn solve(
         let mut log = Log::new(solver, Fineness::ROUGH, &mut stats, observer);
         // The passes that count meet any failure again.
         if let Err(error @ Error::Interrupted { .. }) = prepared.run(Fineness::ROUGH, &mut log) {
-            return Err(Failure::new(error, estimate::judge(&[log.finish(None)], solver.tolerance).solution));
+            return Err(Failure::new(
+                error,
+                estimate::judge(&[log.finish(None)], solver.tolerance).solution,
+            ));
         }
     }
     let mut best: Option<estimate::Judged> = None;

@@ -56,7 +56,13 @@ impl Prepared for Setup {
         let layer = (self.schedule.first() / self.duration).sqrt().min(0.2);
         // The slope jumps at the surface, and what the first cell misses of that goes as its square.
         let first_cell = 10.0 * layer * fineness.aim.sqrt();
-        let boxes = fineness.boxes(&[Region { ends: [first_cell, FRONT_LAYER], layer }], false)?;
+        let boxes = fineness.boxes(
+            &[Region {
+                ends: [first_cell, FRONT_LAYER],
+                layer,
+            }],
+            false,
+        )?;
         let mut values: Vec<f64> = boxes.nodes().iter().map(|x| x - 1.0).collect();
         values[0] = 0.0;
         let mut integrator = fineness.integrator(boxes, values, 1.0)?;

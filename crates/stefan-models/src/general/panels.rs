@@ -44,7 +44,13 @@ impl Panel {
                 _ => from + (to - from) * 0.5 * (1.0 + cosines[j]),
             })
         });
-        let halved_at_ends = |index: usize| if index.is_multiple_of(DEGREE) { 0.5 } else { 1.0 };
+        let halved_at_ends = |index: usize| {
+            if index.is_multiple_of(DEGREE) {
+                0.5
+            } else {
+                1.0
+            }
+        };
         let coefficient = |k: usize| {
             let term = |j: usize| halved_at_ends(j) * values[j] * cosines[j * k % (2 * DEGREE)];
             halved_at_ends(k) * (0..=DEGREE).map(term).sum::<f64>() * (2.0 / DEGREE as f64)

@@ -5,11 +5,9 @@ use stefan_models::{Estimate, Problem, Solution, Solver};
 /// Solves a problem, and checks all that holds of any solution.
 #[track_caller]
 pub(crate) fn solve(problem: impl Into<Problem>, tolerance: f64) -> Solution {
-    let start = std::time::Instant::now();
     let solution = Solver::new(tolerance)
         .solve(problem)
         .unwrap_or_else(|failure| panic!("{failure}"));
-    eprintln!("TIME {:?} {:?}", start.elapsed(), solution.stats());
     assert!(
         solution.meets_tolerance(),
         "{:?} {} {:?}",
@@ -63,11 +61,6 @@ pub(crate) fn solve(problem: impl Into<Problem>, tolerance: f64) -> Solution {
 pub(crate) fn assert_covers(estimate: impl Into<Option<Estimate>>, value: f64, uncertainty: f64) {
     let estimate = estimate.into().expect("the result is absent");
     let error = (estimate.value - value).abs();
-    eprintln!(
-        "   err {:.1e} est {:.1e}",
-        error / value,
-        estimate.error / value
-    );
     assert!(
         error <= estimate.error + uncertainty,
         "{estimate} is {error:e} from {value}"

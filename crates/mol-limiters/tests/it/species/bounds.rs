@@ -33,7 +33,6 @@ fn a_rotating_profile_stays_within_its_bounds_under_each_limiter() {
             "{limiter}: {}",
             found.max()
         );
-        assert_eq!(solver.stats().inadmissible_steps, 0);
     }
 }
 

@@ -145,17 +145,45 @@ impl Balance<1> for Law<'_> {
             let (gap, area) = (self.gap(front), self.power((1.0 - at.x).into()));
             let drift = area * gap * speed;
             let spreading = -self.shrinkage * (order + 1.0) * drift;
-            (&setup.old, at.u, area, gap * gap * at.u_t, drift * (1.0 - self.shrinkage * at.x), spreading)
+            (
+                &setup.old,
+                at.u,
+                area,
+                gap * gap * at.u_t,
+                drift * (1.0 - self.shrinkage * at.x),
+                spreading,
+            )
         } else {
             let (area, radius) = (self.area(front * at.x), 1.0 - front * at.x / self.depth);
-            let (pace, stretching) = if setup.is_prescribed { (front * speed, 0.0.into()) } else { (speed, speed * at.u) };
-            let narrowing = if setup.curvature == 2 { 2.0 * radius } else { order.into() };
-            let (change, spreading) = (front * (front * at.u_t + stretching), pace * ((order + 1.0) * area - narrowing));
-            (self.new, self.stretch(front) * at.u, area, change, pace * area * at.x, spreading)
+            let (pace, stretching) = if setup.is_prescribed {
+                (front * speed, 0.0.into())
+            } else {
+                (speed, speed * at.u)
+            };
+            let narrowing = if setup.curvature == 2 {
+                2.0 * radius
+            } else {
+                order.into()
+            };
+            let (change, spreading) = (
+                front * (front * at.u_t + stretching),
+                pace * ((order + 1.0) * area - narrowing),
+            );
+            (
+                self.new,
+                self.stretch(front) * at.u,
+                area,
+                change,
+                pace * area * at.x,
+                spreading,
+            )
         };
         let capacity = medium.capacity(u.value());
         let heat = u.chain(medium.heat(u.value()), capacity);
-        Terms::new(area * capacity * change + spreading * heat, area * at.gradient + drift * heat)
+        Terms::new(
+            area * capacity * change + spreading * heat,
+            area * at.gradient + drift * heat,
+        )
     }
 
     fn condition(&self, at: &Edge<1>) -> Number {

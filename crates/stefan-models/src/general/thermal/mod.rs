@@ -115,7 +115,10 @@ fn switch(
     let boxes = setup.boxes(fineness, next == Regime::TwoPhase)?;
     let mut values = integrator.values()[boxes.region(0)].to_vec();
     // The event leaves the surface a little off the transition. A step to it would be a burst of flux.
-    let (miss, reach) = (values[0], setup.length / law.gap(integrator.scalars()[0].into()).value());
+    let (miss, reach) = (
+        values[0],
+        setup.length / law.gap(integrator.scalars()[0].into()).value(),
+    );
     if !setup.is_prescribed {
         for (value, x) in values.iter_mut().zip(boxes.nodes()) {
             *value -= miss * (-x / reach).exp();

@@ -182,8 +182,16 @@ impl Model for Law<'_> {
         let (aim, [front]) = (self.fineness.aim, at.s());
         let is_core = self.regime == Regime::TwoPhase && self.setup.curvature > 0;
         // The gap is a difference, and has few digits left beyond this.
-        let thin = if is_core { 3.0 * aim.sqrt() } else { (10.0 * aim).max(1e-10) };
-        at.s_t()[0] < 0.0 || self.setup.size.is_some_and(|size| size - front <= thin * size)
+        let thin = if is_core {
+            3.0 * aim.sqrt()
+        } else {
+            (10.0 * aim).max(1e-10)
+        };
+        at.s_t()[0] < 0.0
+            || self
+                .setup
+                .size
+                .is_some_and(|size| size - front <= thin * size)
     }
 
     fn profile(&self, integrator: &Integrator<1>) -> (f64, Vec<(f64, f64)>) {

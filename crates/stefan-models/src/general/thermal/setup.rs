@@ -112,7 +112,7 @@ impl<'a> Setup<'a> {
             is_prescribed: surface.temperature.is_some(),
             peak_flux: 0.0,
             has_jumps: false,
-briefest: 0.0,
+            briefest: 0.0,
             reaches: [0.0; 2],
             length: 0.0,
             reached: Cell::new([scale.unknown(temperature), 0.0]),
@@ -126,13 +126,23 @@ briefest: 0.0,
         let (mut heating, mut drive, mut changes) = (0.0_f64, 0.0, Vec::new());
         for [start, end] in self.schedule.stretches() {
             let at = |i: u32| start + (end - start) * f64::from(i) / 4.0;
-            let times = [start.next_up(), at(1), at(2), at(3), end.next_down().max(0.0)];
+            let times = [
+                start.next_up(),
+                at(1),
+                at(2),
+                at(3),
+                end.next_down().max(0.0),
+            ];
             let mut change = 0.0;
             for (index, time) in times.into_iter().enumerate() {
                 let load = Load::new(self.surface, self.scale, time);
                 let [initial, hottest] = [self.initial, 0.0].map(|u| load.flux(u.into()).value());
-                let next = load.prescribed.map_or(initial, |surface| surface - self.initial);
-                self.has_jumps |= self.is_prescribed && index == 0 && (next - drive).abs() > 1e-9 * self.scale.origin;
+                let next = load
+                    .prescribed
+                    .map_or(initial, |surface| surface - self.initial);
+                self.has_jumps |= self.is_prescribed
+                    && index == 0
+                    && (next - drive).abs() > 1e-9 * self.scale.origin;
                 (change, drive) = (change + (next - drive).abs(), next);
                 (heating, self.peak_flux) = (heating.max(next.abs()), self.peak_flux.max(hottest));
             }
@@ -141,8 +151,13 @@ briefest: 0.0,
             }
         }
         // A slight change, as at the start of √t, counts as a slower one.
-        let weighed = |&(duration, change): &(f64, f64)| duration * (SLIGHT * heating / change).powi(2).max(1.0);
-        self.briefest = changes.iter().map(weighed).fold(self.schedule.end(), f64::min);
+        let weighed = |&(duration, change): &(f64, f64)| {
+            duration * (SLIGHT * heating / change).powi(2).max(1.0)
+        };
+        self.briefest = changes
+            .iter()
+            .map(weighed)
+            .fold(self.schedule.end(), f64::min);
         if self.is_prescribed { 0.0 } else { heating }
     }
 
@@ -210,14 +225,21 @@ briefest: 0.0,
 
     /// Whether a property has a kink between two values of u.
     pub(super) fn has_kinks(&self, [lowest, highest]: [f64; 2]) -> bool {
-        self.old.has_kinks([lowest, 0.0]) || self.new.as_ref().is_some_and(|new| new.has_kinks([0.0, highest]))
+        self.old.has_kinks([lowest, 0.0])
+            || self
+                .new
+                .as_ref()
+                .is_some_and(|new| new.has_kinks([0.0, highest]))
     }
 
     pub(super) fn boxes(&self, fineness: Fineness, with_new_phase: bool) -> Result<Boxes, Error> {
         let has_kinks = self.has_kinks(self.reached.get());
         let first_cell = self.first_cell(fineness);
         let depth = self.depth(fineness);
- let old = Region { ends: [first_cell / depth, 1.0], layer: self.length / depth };
+        let old = Region {
+            ends: [first_cell / depth, 1.0],
+            layer: self.length / depth,
+        };
         if !with_new_phase {
             return fineness.boxes(&[old], has_kinks);
         }
@@ -232,7 +254,13 @@ briefest: 0.0,
             1.0
         };
         fineness.boxes(
-            &[old, Region { ends: [if is_steady { 0.3 } else { at_surface }, at_front], layer: 0.3 }],
+            &[
+                old,
+                Region {
+                    ends: [if is_steady { 0.3 } else { at_surface }, at_front],
+                    layer: 0.3,
+                },
+            ],
             has_kinks,
         )
     }

@@ -81,7 +81,12 @@ impl Law<'_> {
         [
             (
                 Trigger::Switch,
-                self.switch(reading) - if self.is_armed { 0.0 } else { self.hysteresis() },
+                self.switch(reading)
+                    - if self.is_armed {
+                        0.0
+                    } else {
+                        self.hysteresis()
+                    },
             ),
             (Trigger::SecondFront, second_front),
             (Trigger::AbsoluteZero, -temperature / setup.scale.origin),
@@ -91,7 +96,11 @@ impl Law<'_> {
 
     /// How far [`Law::switch`] may be from zero by error alone, just after a switch.
     pub(super) fn hysteresis(&self) -> f64 {
-if self.regime == Regime::Standing { 0.1 * self.fineness.aim } else { 10.0 * self.fineness.step_tolerance() }
+        if self.regime == Regime::Standing {
+            0.1 * self.fineness.aim
+        } else {
+            10.0 * self.fineness.step_tolerance()
+        }
     }
 
     /// Positive when the front should start or stop.
@@ -132,7 +141,8 @@ if self.regime == Regime::Standing { 0.1 * self.fineness.aim } else { 10.0 * sel
     /// Whether a prescribed surface stood at the transition from the clock's origin until `elapsed` only
     /// because its first rise was lost in rounding.
     pub(super) fn left_transition_at_once(&self, elapsed: f64) -> bool {
-        let is_at_rest = |elapsed| self.setup.load(self.clock.reading(elapsed)).prescribed == Some(0.0);
+        let is_at_rest =
+            |elapsed| self.setup.load(self.clock.reading(elapsed)).prescribed == Some(0.0);
         elapsed < 1e-3 * self.clock.duration() && is_at_rest(0.0) && is_at_rest(0.5 * elapsed)
     }
 
