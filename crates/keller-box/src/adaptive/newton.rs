@@ -97,14 +97,14 @@ impl<const K: usize> Newton<K> {
     ///
     /// It is the cubic's defect at the start, damped as the method damps it (Hairer and Wanner,
     /// Solving Ordinary Differential Equations II, IV.8). Damping it again removes what stems from a
-    /// start that does not satisfy the conditions.
-    pub(super) fn error(&mut self, law: &mut impl Balance<K>, boxes: &Boxes, step: &Cubic) -> f64 {
+    /// start that does not satisfy the conditions, but would hide the error of a stiff, smooth solution.
+    pub(super) fn error(&mut self, law: &mut impl Balance<K>, boxes: &Boxes, step: &Cubic, is_rough: bool) -> f64 {
         step.evaluate(0.0, &mut self.values, &mut self.rates);
         law.prepare(step.start_time);
         self.evaluate_residual(law, boxes, 0);
         self.real.solve(boxes, &mut self.residuals[0]);
         let error = self.norm(&self.residuals[0]);
-        if error <= 1.0 {
+        if error <= 1.0 || !is_rough {
             return error;
         }
         for (value, error) in self.values.iter_mut().zip(&self.residuals[0]) {

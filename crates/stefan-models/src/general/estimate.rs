@@ -7,6 +7,8 @@ use crate::{Error, Estimate, Event, EventKind, Solution, Stats};
 
 /// The estimate holds if the last pass has at most 2/3 of the error of the one before.
 const SAFETY: f64 = 2.0;
+/// A pass may miss its aim by this factor where the solution is stiff and its steps lose their order.
+const FLOOR: f64 = 4.0;
 
 /// The last of some passes, with estimates.
 pub(super) struct Judged {
@@ -19,7 +21,7 @@ pub(super) struct Judged {
 /// Judges the last of `passes`, which must not be empty.
 ///
 /// Each estimate is the greatest of three: the last change; the change before it, reduced by what a
-/// pass is meant to gain, in case the last was small by chance; and the last pass's own aim.
+/// pass is meant to gain, in case the last was small by chance; and a multiple of the last aim.
 pub(super) fn judge(passes: &[Pass], tolerance: f64) -> Judged {
     let recent = &passes[passes.len().saturating_sub(MIN_PASSES)..];
     let last = &recent[recent.len() - 1];
@@ -29,7 +31,7 @@ pub(super) fn judge(passes: &[Pass], tolerance: f64) -> Judged {
             [first, second, _] => of(second).map_or(f64::INFINITY, |before| {
                 let earlier_change = of(first).map_or(0.0, |first| (before - first).abs());
                 let change = (value - before).abs().max(earlier_change / REFINEMENT);
-                (SAFETY * change).max(last.aim * value.abs())
+                (SAFETY * change).max(FLOOR * last.aim * value.abs())
             }),
             _ => f64::INFINITY,
         };

@@ -150,7 +150,7 @@ pub(super) fn march(
             if remaining.is_normal() {
                 // The heat rates follow the layer's size, and their integrals are not error-controlled.
                 let (short, long) = (time.min(remaining), time.max(remaining));
-                let smooth = 8.0 * short * (aim * long / short).powf(0.2);
+                let smooth = 5.0 * short * (aim * long / short).powf(0.2);
                 integrator.limit_step_size(smooth.min(REACH * remaining).max(f64::MIN_POSITIVE))?;
             }
         }

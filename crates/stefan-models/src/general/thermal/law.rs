@@ -179,7 +179,9 @@ impl Balance<1> for Law<'_> {
             )
         };
         let capacity = medium.capacity(u.value());
-        let heat = u.chain(medium.heat(u.value()), capacity);
+        // Counted from the initial state, the heat leaves no round-off ahead of a fast front.
+        let datum = if at.region == 0 { setup.initial_heat } else { 0.0 };
+        let heat = u.chain(medium.heat(u.value()) - datum, capacity);
         Terms::new(
             area * capacity * change + spreading * heat,
             area * at.gradient + drift * heat,
@@ -206,7 +208,7 @@ impl Balance<1> for Law<'_> {
         {
             return [f64::NAN.into()];
         }
-        let taken = self.setup.latent * speed - at.regions[0][0].flux / gap;
+        let taken = (self.setup.latent - self.setup.initial_heat) * speed - at.regions[0][0].flux / gap;
         [match self.regime {
             Regime::Standing => speed,
             Regime::Receding => taken - self.load.flux(0.0.into()),

@@ -37,7 +37,7 @@ impl Law<'_> {
                     );
                     let volume =
                         thickness * boxes.weights()[node] * self.area(depth.into()).value();
-                    let heat = volume * (medium.heat(u) - setup.old.heat(setup.initial));
+                    let heat = volume * (medium.heat(u) - setup.initial_heat);
                     Parcel { depth, u, heat }
                 })
             })
@@ -50,7 +50,7 @@ impl Law<'_> {
         let area = |fraction: f64| self.area((fraction * front).into()).value();
         let changed = front * (area(0.0) + 4.0 * area(0.5) + area(1.0)) / 6.0;
         let carried_off = if setup.new.is_none() {
-            -changed * setup.old.heat(setup.initial)
+            -changed * setup.initial_heat
         } else {
             0.0
         };

@@ -22,6 +22,8 @@ pub(in crate::general) struct Setup<'a> {
     pub(super) scale: Scale,
     /// The u of the body at the start, which is not positive.
     pub(super) initial: f64,
+    /// Its sensible heat, for unit volume.
+    pub(super) initial_heat: f64,
     pub(super) old: Medium,
     /// `None` for ablation, where the new phase leaves.
     pub(super) new: Option<Medium>,
@@ -95,12 +97,14 @@ impl<'a> Setup<'a> {
         };
         let medium =
             |(phase, names), start| Medium::new(phase, names, transition.density, scale, start);
+        let old = medium(old, temperature);
         let mut setup = Self {
             surface,
             schedule,
             scale,
             initial: scale.unknown(temperature),
-            old: medium(old, temperature),
+            initial_heat: old.heat(scale.unknown(temperature)),
+ old,
             new: new.map(|new| medium(new, scale.origin)),
             latent: transition.density * transition.latent_heat,
             size: body.size(),
@@ -180,7 +184,7 @@ impl<'a> Setup<'a> {
             -self.old.conductivity.integral(self.initial) / heating,
             match self.new {
                 Some(_) => outer * (slowest / new).min(1.0),
-                None => slowest * (self.latent - self.old.heat(self.initial)) / self.peak_flux,
+                None => slowest * (self.latent - self.initial_heat) / self.peak_flux,
             },
         ];
         let shortest = lengths
@@ -219,7 +223,7 @@ impl<'a> Setup<'a> {
     pub(super) fn seed(&self, fineness: Fineness, surface: f64) -> f64 {
         let capacity = self.new.as_ref().unwrap_or(&self.old).capacity(0.0);
         let growth = capacity * surface.max(1e-6 * self.scale.origin)
-            / (self.latent - self.old.heat(self.initial));
+            / (self.latent - self.initial_heat);
         0.03 * fineness.aim.sqrt() * self.length.min(self.reaches[1]) * growth.sqrt().min(1.0)
     }
 
@@ -247,12 +251,10 @@ impl<'a> Setup<'a> {
         let load_layer = self.reaches[1] * (self.briefest / self.schedule.end()).sqrt();
         let at_surface = load_layer.min(thickest) / thickest * first_cell / self.length;
         let is_steady = self.schedule.stretches().nth(1).is_none();
-        // Around a small core the temperature varies on the scale of its radius.
-        let at_front = if self.curvature > 0 {
-            fineness.aim.sqrt()
-        } else {
-            1.0
-        };
+        // A front leaps ahead when it has used up the old phase's sensible heat, and around a small core
+        // the temperature varies on the scale of its radius.
+        let leap = fineness.first_cell() * (10.0 * self.latent / (self.latent - self.initial_heat)).min(10.0);
+        let at_front = if self.curvature > 0 { leap.min(fineness.aim.sqrt()) } else { leap };
         fineness.boxes(
             &[
                 old,

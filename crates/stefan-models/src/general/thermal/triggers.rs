@@ -71,8 +71,9 @@ impl Law<'_> {
     pub(super) fn triggers(&self, reading: Reading) -> [(Trigger, f64); 4] {
         let (setup, noise) = (self.setup, self.fineness.aim);
         let temperature = setup.scale.temperature(reading.surface);
+        let is_drawn_back = setup.is_prescribed || self.load.flux(0.0.into()) < 0.0;
         let second_front = match self.regime {
-            Regime::TwoPhase if reading.front > 0.0 => {
+            Regime::TwoPhase if reading.front > 0.0 && is_drawn_back => {
                 -reading.surface / self.temperature_scales()[1] - noise
             }
             _ => f64::NEG_INFINITY,
@@ -113,7 +114,8 @@ impl Law<'_> {
             Regime::Standing if setup.is_prescribed => surface,
             Regime::Standing if self.is_saturated => flux,
             // A surface that only tends to the transition must not reach it by error.
-            Regime::Standing => surface.min(if flux > 0.0 { f64::INFINITY } else { flux }),
+            Regime::Standing if flux == 0.0 => surface.min(0.0),
+            Regime::Standing => surface,
             Regime::Receding if flux <= 0.0 => f64::MIN_POSITIVE - flux,
             Regime::Receding if self.is_saturated => -flux,
             Regime::Receding => -reading.speed * setup.latent / flux_scale,
