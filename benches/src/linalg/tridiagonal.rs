@@ -36,13 +36,36 @@ pub enum Method {
     MemoryPass,
 }
 
+/// The three diagonals and the right-hand sides.
+#[derive(Debug)]
+struct Arrays {
+    storage: [Vec<f64>; 4],
+    len: usize,
+    is_aligned: bool,
+}
+
+impl Arrays {
+    const PAGE: usize = 512;
+    /// Five cache lines.
+    const STAGGER: usize = 40;
+
+    fn slices(&mut self) -> [&mut [f64]; 4] {
+        let mut index = 0;
+        self.storage.each_mut().map(|array| {
+            index += 1;
+            let staggered =
+                (index * Self::STAGGER).wrapping_sub(array.as_ptr().addr() / 8) % Self::PAGE;
+            &mut array[if self.is_aligned { staggered } else { 0 }..][..self.len]
+        })
+    }
+}
+
 /// Diagonally dominant tridiagonal systems of one size.
 #[derive(Debug)]
 pub struct TridiagonalSystems {
     method: Method,
     lines: Lines,
-    /// The three diagonals and the right-hand sides.
-    arrays: [Vec<f64>; 4],
+    arrays: Arrays,
     solver: BatchSolver<f64>,
     thomas: Thomas<f64>,
     pivoted: TridiagonalLu<f64>,
@@ -67,11 +90,23 @@ impl TridiagonalSystems {
         Self {
             method,
             lines: lines.expect("the shape is valid"),
-            arrays: [(); 4].map(|()| vec![0.0; count * size]),
+            arrays: Arrays {
+                storage: [(); 4].map(|()| vec![0.0; count * size + Arrays::PAGE]),
+                len: count * size,
+                is_aligned: true,
+            },
             solver: BatchSolver::new(),
             thomas: shared.expect("the matrix is dominant"),
             pivoted: TridiagonalLu::default(),
         }
+    }
+
+    /// Leaves the arrays where the allocator puts them. By default they start on cache lines, and at
+    /// different places in a page.
+    #[must_use]
+    pub fn unaligned(mut self) -> Self {
+        self.arrays.is_aligned = false;
+        self
     }
 
     /// Solves batches on `level`.
@@ -92,7 +127,7 @@ impl TridiagonalSystems {
             ..
         } = self;
         let size = lines.size();
-        let [lower, diagonal, upper, values] = &mut self.arrays;
+        let [lower, diagonal, upper, values] = self.arrays.slices();
         match self.method {
             Method::Batch(_) => solver.solve(lines, lower, diagonal, upper, values),
             Method::Cyclic(_) => solver.solve_cyclic(lines, lower, diagonal, upper, values),
@@ -147,7 +182,7 @@ impl Workload for TridiagonalSystems {
 
     /// Writes all four arrays, as `dgtsv` needs, so that every method finds the caches alike.
     fn reset(&mut self) {
-        let [lower, diagonal, upper, values] = &mut self.arrays;
+        let [lower, diagonal, upper, values] = self.arrays.slices();
         for index in 0..values.len() {
             let ripple = f64::from(index as u8) / 256.0;
             (lower[index], upper[index]) = (-1.0 - 0.1 * ripple, -1.1 + 0.1 * ripple);

@@ -45,14 +45,11 @@ impl<'a> Row<'a> {
             positions,
             origin,
         } = *self;
-        positions.iter().map(move |&position| {
-            Axis::ALL.map(|other| {
-                if other == axis {
-                    position
-                } else {
-                    origin[other.index()]
-                }
-            })
+        let [x, y, z] = origin;
+        positions.iter().map(move |&position| match axis {
+            Axis::X => [position, y, z],
+            Axis::Y => [x, position, z],
+            Axis::Z => [x, y, position],
         })
     }
 

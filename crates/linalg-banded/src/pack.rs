@@ -59,14 +59,14 @@ pub(crate) trait Pack: Copy {
         lanes
     }
 
-    /// Transposes the first `LEN` vectors in registers, by log₂ `LEN` perfect shuffles.
+    /// Transposes `N` = `LEN` vectors in registers, by log₂ `LEN` perfect shuffles.
     #[inline(always)]
-    fn transpose(self, mut block: [Self::Vector; MAX_LANES]) -> [Self::Vector; MAX_LANES] {
-        for _ in 0..Self::LEN.ilog2() {
+    fn transpose<const N: usize>(self, mut block: [Self::Vector; N]) -> [Self::Vector; N] {
+        for _ in 0..N.ilog2() {
             let before = block;
-            for pair in 0..Self::LEN / 2 {
+            for pair in 0..N / 2 {
                 (block[2 * pair], block[2 * pair + 1]) =
-                    self.interleave(before[pair], before[pair + Self::LEN / 2]);
+                    self.interleave(before[pair], before[pair + N / 2]);
             }
         }
         block

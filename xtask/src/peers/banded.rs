@@ -6,6 +6,9 @@ use parafront_benches::{Lapack, best_nanoseconds};
 
 use super::Row;
 
+/// Enough for a quiet moment on a shared machine.
+const REPEATS: usize = 400;
+
 pub(super) fn tridiagonal() -> Result<Vec<Row>> {
     let lapack = Lapack::load()?;
     eprintln!("LAPACK is {}", lapack.description());
@@ -43,8 +46,10 @@ pub(super) fn tridiagonal() -> Result<Vec<Row>> {
         |(count, size, name, ours, (peer, theirs), aim): (usize, usize, _, _, (&str, _), _)| {
             let [mut ours, mut theirs] =
                 [ours, theirs].map(|method| TridiagonalSystems::new(count, size, method));
-            let times =
-                best_nanoseconds([&mut ours, &mut theirs], if count > 512 { 15 } else { 100 });
+            let times = best_nanoseconds(
+                [&mut ours, &mut theirs],
+                if count > 512 { 20 } else { REPEATS },
+            );
             Row::new(
                 format!("{count} tridiagonal of {size}, {name}"),
                 peer,
@@ -53,7 +58,23 @@ pub(super) fn tridiagonal() -> Result<Vec<Row>> {
                 aim,
             )
         };
-    Ok(rows.map(compare).into())
+    let mut rows = Vec::from(rows.map(compare));
+    for (name, method, aim) in [
+        ("interleaved", interleaved, 20.0),
+        ("contiguous", contiguous, 10.0),
+    ] {
+        let [mut ours, mut theirs] =
+            [method, dgtsv.1].map(|method| TridiagonalSystems::new(512, 512, method).unaligned());
+        let times = best_nanoseconds([&mut ours, &mut theirs], REPEATS);
+        rows.push(Row::new(
+            format!("512 tridiagonal of 512, {name}, unaligned"),
+            "dgtsv",
+            times,
+            "ns",
+            aim,
+        ));
+    }
+    Ok(rows)
 }
 
 pub(super) fn banded() -> Result<Vec<Row>> {
@@ -66,7 +87,7 @@ pub(super) fn banded() -> Result<Vec<Row>> {
             rows.push(Row::new(
                 work,
                 "dgbsv",
-                best_nanoseconds([&mut ours, &mut theirs], 40),
+                best_nanoseconds([&mut ours, &mut theirs], 200),
                 "ns",
                 aim,
             ));

@@ -12,7 +12,7 @@ use super::{Row, best_seconds, python};
 
 pub(super) fn ablation() -> Result<Vec<Row>> {
     let mut case = FrontCase::all().swap_remove(0);
-    let ours = best_seconds(&mut case, 20);
+    let ours = best_seconds(&mut case, 60);
     let solution = case.solution().context("no solution")?;
     let onset = solution.onset_time().context("no onset")?.value;
     let error = (onset / FRAC_PI_4 - 1.0)

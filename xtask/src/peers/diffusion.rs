@@ -11,7 +11,7 @@ pub(super) fn step() -> Result<Vec<Row>> {
     let mut sweep = TridiagonalSystems::new(512, 512, Method::Dgtsv(Lapack::load()?));
     let [ours, theirs] = best_nanoseconds(
         [&mut DiffusionStep::new(2, 512, 2.0, false), &mut sweep],
-        100,
+        400,
     );
     Ok(vec![Row::new(
         "nonlinear step, 512²",

@@ -170,12 +170,38 @@ fn lobatto_point(degree: usize, j: usize) -> (f64, f64) {
     (0.5 * (x + 1.0), value)
 }
 
-/// Adds to `sum` the vectors that follow each other in `vectors`, each times its weight.
+/// Calls `kernel` with a count of points that the compiler knows, if it is a usual one. Loops this
+/// short are twice as fast unrolled.
 #[inline(always)]
-pub(super) fn add_combination(vectors: &[f64], weights: &[f64], sum: &mut [f64]) {
-    for (vector, weight) in vectors.chunks_exact(sum.len()).zip(weights) {
-        for (sum, entry) in sum.iter_mut().zip(vector) {
-            *sum += weight * entry;
-        }
+pub(super) fn unrolled(points: usize, mut kernel: impl FnMut(usize)) {
+    match points {
+        5 => kernel(5),
+        6 => kernel(6),
+        7 => kernel(7),
+        8 => kernel(8),
+        9 => kernel(9),
+        10 => kernel(10),
+        11 => kernel(11),
+        _ => kernel(points),
     }
+}
+
+/// Adds to `sum` the vectors that follow each other in the square `vectors`, each times its weight.
+pub(super) fn add_combination(vectors: &[f64], weights: &[f64], sum: &mut [f64]) {
+    unrolled(
+        sum.len(),
+        #[inline(always)]
+        |points| {
+            let (vectors, weights, sum) = (
+                &vectors[..points * points],
+                &weights[..points],
+                &mut sum[..points],
+            );
+            for (j, weight) in weights.iter().enumerate() {
+                for (sum, entry) in sum.iter_mut().zip(&vectors[j * points..][..points]) {
+                    *sum += weight * entry;
+                }
+            }
+        },
+    );
 }

@@ -56,12 +56,19 @@ impl<const K: usize> Integrator<K> {
                 return false;
             }
             // The new cubic has its own root, just before or just after its end.
-            let (is_past, precision) = (self.event_at(law, 1.0) > 0.0, self.tolerance * self.newton.target);
+            let (is_past, precision) = (
+                self.event_at(law, 1.0) > 0.0,
+                self.tolerance * self.newton.target,
+            );
             let reaches = std::iter::successors(Some(precision), |reach| Some(8.0 * reach));
-            let mut others = reaches.take_while(|&reach| reach < 0.5).map(|reach| if is_past { 1.0 - reach } else { 1.0 + reach });
+            let mut others = reaches
+                .take_while(|&reach| reach < 0.5)
+                .map(|reach| if is_past { 1.0 - reach } else { 1.0 + reach });
             match others.find(|&other| (self.event_at(law, other) > 0.0) != is_past) {
                 Some(other) if (other - 1.0).abs() > 2.0 * precision => {
-                    fraction = self.bisect(law, (other.min(1.0), other.max(1.0))).min(longest / self.trial.size);
+                    fraction = self
+                        .bisect(law, (other.min(1.0), other.max(1.0)))
+                        .min(longest / self.trial.size);
                 }
                 _ => break,
             }

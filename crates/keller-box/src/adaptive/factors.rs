@@ -8,6 +8,7 @@ use std::array::from_fn;
 use nalgebra::ComplexField;
 
 use super::Boxes;
+use super::boxes::unrolled;
 use super::jacobian::{Jacobian, Pair};
 
 /// `f64` or `Complex<f64>`.
@@ -53,7 +54,11 @@ impl<T: Number, const K: usize> Factors<T, K> {
                     block[i * (points + 1)] += shift.scale(mass);
                 }
                 block[0] += carried;
-                eliminate(block, points);
+                unrolled(
+                    points,
+                    #[inline(always)]
+                    |points| eliminate(&mut block[..points * points], points),
+                );
                 carried = block[size - 1];
             }
             self.blocks[cells.end * size - 1] = T::one() / carried;
@@ -114,11 +119,20 @@ fn eliminate<T: Number>(block: &mut [T], points: usize) {
 }
 
 fn substitute<T: Number>(boxes: &Boxes, blocks: &[T], rhs: &mut [T]) {
-    let (points, size) = (boxes.points(), boxes.points().pow(2));
+    unrolled(
+        boxes.points(),
+        #[inline(always)]
+        |points| substitute_in_cells(boxes, points, blocks, rhs),
+    );
+}
+
+#[inline(always)]
+fn substitute_in_cells<T: Number>(boxes: &Boxes, points: usize, blocks: &[T], rhs: &mut [T]) {
+    let size = points * points;
     for (cell, block) in boxes.cells.iter().zip(blocks.chunks_exact(size)) {
         let rhs = &mut rhs[cell.first..][..points];
-        for (k, column) in block.chunks_exact(points).enumerate() {
-            let known = rhs[k];
+        for k in 0..points - 1 {
+            let (known, column) = (rhs[k], &block[k * points..][..points]);
             subtract_multiple(&mut rhs[k + 1..], &column[k + 1..], known);
         }
     }

@@ -183,7 +183,10 @@ impl<const K: usize> Integrator<K> {
             self.predict(size, rejections < 2);
             let is_rough = self.time == 0.0 || !self.has_history || rejections >= 2;
             let (error, rate) = match self.newton.solve(law, &self.boxes, &mut self.trial) {
-                Some(rate) => (self.newton.error(law, &self.boxes, &self.trial, is_rough), rate),
+                Some(rate) => (
+                    self.newton.error(law, &self.boxes, &self.trial, is_rough),
+                    rate,
+                ),
                 None => (f64::NAN, 0.0),
             };
             let mut factor = SAFETY * error.powf(-0.25);

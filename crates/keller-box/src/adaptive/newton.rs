@@ -98,7 +98,13 @@ impl<const K: usize> Newton<K> {
     /// It is the cubic's defect at the start, damped as the method damps it (Hairer and Wanner,
     /// Solving Ordinary Differential Equations II, IV.8). Damping it again removes what stems from a
     /// start that does not satisfy the conditions, but would hide the error of a stiff, smooth solution.
-    pub(super) fn error(&mut self, law: &mut impl Balance<K>, boxes: &Boxes, step: &Cubic, is_rough: bool) -> f64 {
+    pub(super) fn error(
+        &mut self,
+        law: &mut impl Balance<K>,
+        boxes: &Boxes,
+        step: &Cubic,
+        is_rough: bool,
+    ) -> f64 {
         step.evaluate(0.0, &mut self.values, &mut self.rates);
         law.prepare(step.start_time);
         self.evaluate_residual(law, boxes, 0);

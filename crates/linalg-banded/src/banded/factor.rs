@@ -28,10 +28,20 @@ impl<T: Scalar> Kernel<T> for Factorisation<'_, T> {
 
     #[inline(always)]
     fn run<P: Pack<Scalar = T>>(self, pack: P) -> Result<(), Error> {
+        // The narrowest bands are compiled apart, which unrolls their loops.
+        match (P::LEN, self.matrix.lower, self.matrix.upper) {
+            (1, 1, 1) => self.factor(pack, 1, 1),
+            (1, 2, 2) => self.factor(pack, 2, 2),
+            (_, lower, upper) => self.factor(pack, lower, upper),
+        }
+    }
+}
+
+impl<T: Scalar> Factorisation<'_, T> {
+    #[inline(always)]
+    fn factor<P: Pack<Scalar = T>>(self, pack: P, lower: usize, upper: usize) -> Result<(), Error> {
         let Self { matrix, factors } = self;
-        let &Banded {
-            size, lower, upper, ..
-        } = matrix;
+        let size = matrix.size;
         let reach = lower + upper;
         let pitch = (lower + reach.max(2 * P::LEN)).next_multiple_of(P::LEN);
         let layout = Layout {

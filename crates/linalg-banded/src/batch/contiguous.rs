@@ -1,16 +1,17 @@
 //! Lines that are contiguous in memory. Square blocks of them are transposed in registers.
 
-use super::sweep::{RHS, Sweep};
+use super::sweep::{Doubt, Sweep};
+use super::tile::Tile;
 use super::{Matrices, Rows, TileSolve};
 use crate::buffer::{CACHE_LINE, prefetch};
-use crate::pack::{MAX_LANES, Pack};
+use crate::pack::Pack;
 use crate::tridiagonal::elimination::Reduced;
 use crate::{Error, Scalar};
 
 /// The vectors of lines that are swept together, so that one divides while the other waits.
 const VECTORS: usize = 2;
 /// The bytes of a line whose equations are produced at a time.
-const RUN_BYTES: usize = 512;
+const RUN_BYTES: usize = 2048;
 
 /// The most lines in a tile on a level whose vectors have `lanes` numbers.
 pub(super) fn tile_width(lanes: usize) -> usize {
@@ -22,6 +23,61 @@ pub(super) fn tile_width(lanes: usize) -> usize {
 pub(super) fn solve<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
     pack: P,
     sweep: S,
+    work: TileSolve<'_, T>,
+) -> Result<(), Error> {
+    // Arrays of exactly a vector's length stay in registers. Only one arm is compiled.
+    match const { P::LEN } {
+        1 => solve_in_blocks::<T, P, S, 1>(pack, sweep, work),
+        2 => solve_in_blocks::<T, P, S, 2>(pack, sweep, work),
+        4 => solve_in_blocks::<T, P, S, 4>(pack, sweep, work),
+        8 => solve_in_blocks::<T, P, S, 8>(pack, sweep, work),
+        _ => solve_in_blocks::<T, P, S, 16>(pack, sweep, work),
+    }
+}
+
+/// Where the `N` lines of a vector start in an array. Spare lanes repeat the last line.
+#[derive(Clone, Copy)]
+struct Lanes<const N: usize>([usize; N]);
+
+#[allow(unsafe_code, reason = "a check on each lane costs a fifth of the time")]
+impl<const N: usize> Lanes<N> {
+    #[inline(always)]
+    fn new(first: usize, last: usize, stride: usize) -> Self {
+        Self(std::array::from_fn(|lane| {
+            (first + lane).min(last) * stride
+        }))
+    }
+
+    /// The rows from `start` on, one a vector.
+    #[inline(always)]
+    fn load<P: Pack>(&self, pack: P, array: &[P::Scalar], start: usize) -> [P::Vector; N] {
+        let array = &array[start..][..self.0[N - 1] + N];
+        let mut block = [pack.zero(); N];
+        for (line, &offset) in block.iter_mut().zip(&self.0) {
+            // SAFETY: the offsets do not fall, and `array` reaches `N` beyond the last.
+            *line = pack.load(unsafe { array.get_unchecked(offset..offset + N) }, 0);
+        }
+        pack.transpose(block)
+    }
+
+    #[inline(always)]
+    fn store<P: Pack>(&self, pack: P, rows: [P::Vector; N], array: &mut [P::Scalar], start: usize) {
+        let array = &mut array[start..][..self.0[N - 1] + N];
+        for (line, &offset) in pack.transpose(rows).into_iter().zip(&self.0) {
+            // SAFETY: as for `load`.
+            pack.store(
+                line,
+                unsafe { array.get_unchecked_mut(offset..offset + N) },
+                0,
+            );
+        }
+    }
+}
+
+#[inline(always)]
+fn solve_in_blocks<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>, const N: usize>(
+    pack: P,
+    sweep: S,
     TileSolve {
         mut tile,
         matrices,
@@ -29,8 +85,8 @@ pub(super) fn solve<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
         ..
     }: TileSolve<'_, T>,
 ) -> Result<(), Error> {
-    let (size, width, group_width) = (tile.lines.size(), tile.width, VECTORS * P::LEN);
-    let cell_len = sweep.fields() * P::LEN;
+    let (size, group_width) = (tile.lines.size(), VECTORS * N);
+    let cell_len = sweep.fields() * N;
     let row_len = VECTORS * cell_len;
     let run_len = RUN_BYTES / size_of::<T>();
     // The last run of a line takes in what is too short for a block.
@@ -38,21 +94,23 @@ pub(super) fn solve<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
     // Room for any window on this array, so that one that grows allocates no more.
     let scratch = scratch.reserve(3 * group_width * pitch + tile.lines.extents[0] * row_len)?;
     let (produced, cells) = scratch.split_at_mut(3 * group_width * pitch);
-    let mut blocks = [[[pack.zero(); MAX_LANES]; 4]; VECTORS];
+    let mut blocks = [[[pack.zero(); N]; 4]; VECTORS];
 
-    for first_line in (0..width).step_by(group_width) {
-        // Spare lanes repeat the last line.
-        let last_lane = (width - first_line).min(group_width) - 1;
-        let mut above = [Reduced::none(pack); VECTORS];
-        let mut row = 0;
-        let mut upcoming = tile.offset(first_line + group_width);
+    for first_line in (0..tile.width).step_by(group_width) {
+        let last_lane = (tile.width - first_line).min(group_width) - 1;
+        let lanes_of = |stride| [0, N].map(|first| Lanes::<N>::new(first, last_lane, stride));
+        let (lanes, produced_lanes) = (lanes_of(tile.stride), lanes_of(3 * pitch));
+        let (origin, within) = (tile.offset(first_line), first_line * tile.stride);
+        let (mut above, mut row) = ([Reduced::none(pack); VECTORS], 0);
+        // The next group of lines is fetched at the pace of this one.
+        let next = tile.offset(first_line + group_width);
+        let mut upcoming = [tile.array().wrapping_add(next); 4];
+        if let Matrices::Stored(arrays) = matrices {
+            upcoming[..3].copy_from_slice(&arrays.map(|array| array.as_ptr().wrapping_add(next)));
+        }
         while row < size {
-            let run_start = row;
-            let run_end = if row + run_len + P::LEN <= size {
-                row + run_len
-            } else {
-                size
-            };
+            let is_cut = matches!(matrices, Matrices::Produced(_)) && row + run_len + N <= size;
+            let (run_start, run_end) = (row, if is_cut { row + run_len } else { size });
             if let Matrices::Produced(produce) = matrices {
                 for (lane, room) in produced
                     .chunks_exact_mut(3 * pitch)
@@ -66,88 +124,146 @@ pub(super) fn solve<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
             }
             while row < run_end {
                 // The last block overlaps the one before it.
-                let start = row.min(run_end - P::LEN);
+                let start = row.min(run_end - N);
                 for (vector, block) in blocks.iter_mut().enumerate() {
-                    let lane = |index: usize| (vector * P::LEN + index).min(last_lane);
-                    let mut loaded = [pack.zero(); MAX_LANES];
-                    for (index, entries) in loaded[..P::LEN].iter_mut().enumerate() {
-                        *entries = pack.load(tile.segment(first_line + lane(index)), start);
-                    }
-                    block[3][..P::LEN].copy_from_slice(&pack.transpose(loaded)[..P::LEN]);
+                    block[3] = lanes[vector].load(pack, tile.whole_lines(), within + start);
                     for diagonal in 0..if S::READS_MATRIX { 3 } else { 0 } {
-                        let (source, at, stride) = match matrices {
-                            Matrices::Stored(arrays) => (
-                                arrays[diagonal],
-                                tile.offset(first_line) + start,
-                                tile.stride,
+                        block[diagonal] = match matrices {
+                            Matrices::Stored(arrays) => {
+                                lanes[vector].load(pack, arrays[diagonal], origin + start)
+                            }
+                            _ => produced_lanes[vector].load(
+                                pack,
+                                produced,
+                                diagonal * pitch + start - run_start,
                             ),
-                            _ => (&*produced, diagonal * pitch + start - run_start, 3 * pitch),
                         };
-                        for (index, entries) in loaded[..P::LEN].iter_mut().enumerate() {
-                            *entries = pack.load(source, at + lane(index) * stride);
-                        }
-                        block[diagonal][..P::LEN]
-                            .copy_from_slice(&pack.transpose(loaded)[..P::LEN]);
                     }
                 }
-                for index in row - start..P::LEN {
-                    let current = &mut cells[row * row_len..][..row_len];
-                    for vector in 0..VECTORS {
-                        // The next group of lines is fetched at the pace of this one.
-                        prefetch(tile.array().wrapping_add(upcoming));
-                        if let Matrices::Stored(arrays) = matrices {
-                            for array in arrays {
-                                prefetch(array.as_ptr().wrapping_add(upcoming));
-                            }
-                        }
-                        upcoming += P::LEN;
-                        let [lower, diagonal, upper, rhs] = &blocks[vector];
-                        let equation = [lower[index], diagonal[index], upper[index], rhs[index]];
-                        let cell = &mut current[vector * cell_len..];
+                let rows = &mut cells[start * row_len..][..N * row_len];
+                let is_inner = row == start && row > 0 && row + N < size;
+                let fetched = &upcoming[if matches!(matrices, Matrices::Stored(_)) {
+                    0
+                } else {
+                    3
+                }..];
+                for address in fetched {
+                    (0..VECTORS * N).for_each(|part| {
+                        prefetch(address.wrapping_add((VECTORS * row + part) * N))
+                    });
+                }
+                if is_inner && let Some(reached) = hurry(pack, sweep, row, &blocks, above, rows) {
+                    (above, row) = (reached, row + N);
+                    continue;
+                }
+                std::hint::cold_path();
+                for index in row - start..N {
+                    for (vector, block) in blocks.iter().enumerate() {
+                        let cell = &mut rows[index * row_len + vector * cell_len..];
+                        let equation = [
+                            block[0][index],
+                            block[1][index],
+                            block[2][index],
+                            block[3][index],
+                        ];
                         match sweep.forward(pack, row, equation, above[vector], cell) {
                             Ok(reduced) => above[vector] = reduced,
-                            Err(error) => {
-                                return Err(tile.locate(error, first_line + vector * P::LEN));
-                            }
+                            Err(error) => return Err(tile.locate(error, first_line + vector * N)),
                         }
                     }
                     row += 1;
                 }
             }
         }
-
         for vector in 0..VECTORS {
             if let Err(error) = sweep.close(pack, &mut cells[vector * cell_len..], row_len) {
-                return Err(tile.locate(error, first_line + vector * P::LEN));
+                return Err(tile.locate(error, first_line + vector * N));
             }
         }
+        substitute(
+            pack,
+            sweep,
+            &cells[..size * row_len],
+            &mut tile,
+            within,
+            &lanes,
+        )?;
+    }
+    Ok(())
+}
 
-        let mut below = [pack.zero(); VECTORS];
-        while row > 0 {
-            let start = row.saturating_sub(P::LEN);
-            while row > start {
-                row -= 1;
-                let current = &mut cells[row * row_len..][..row_len];
-                for (vector, unknowns) in below.iter_mut().enumerate() {
-                    let cell = &mut current[vector * cell_len..];
-                    match sweep.backward(pack, row, *unknowns, cell) {
-                        Ok(solved) => *unknowns = solved,
-                        Err(error) => return Err(tile.locate(error, first_line + vector * P::LEN)),
-                    }
-                    pack.store(*unknowns, cell, RHS * P::LEN);
-                }
-            }
-            for vector in 0..VECTORS {
-                let mut block = [pack.zero(); MAX_LANES];
-                for (index, unknowns) in block[..P::LEN].iter_mut().enumerate() {
-                    *unknowns = pack.load(cells, (start + index) * row_len + vector * cell_len);
-                }
-                for (index, &unknowns) in pack.transpose(block)[..P::LEN].iter().enumerate() {
-                    let lane = (vector * P::LEN + index).min(last_lane);
-                    pack.store(unknowns, tile.segment(first_line + lane), start);
-                }
+/// Eliminates a block of inner rows. Returns the last, if all was plainly well.
+#[inline(always)]
+fn hurry<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>, const N: usize>(
+    pack: P,
+    sweep: S,
+    row: usize,
+    blocks: &[[[P::Vector; N]; 4]; VECTORS],
+    mut above: [Reduced<P::Vector>; VECTORS],
+    cells: &mut [T],
+) -> Option<[Reduced<P::Vector>; VECTORS]> {
+    let (cell_len, mut doubt) = (sweep.fields() * N, Doubt::new(pack));
+    for index in 0..N {
+        for (vector, block) in blocks.iter().enumerate() {
+            let cell = &mut cells[(index * VECTORS + vector) * cell_len..];
+            let equation = [
+                block[0][index],
+                block[1][index],
+                block[2][index],
+                block[3][index],
+            ];
+            above[vector] =
+                sweep.hurry(pack, row + index, equation, above[vector], cell, &mut doubt);
+        }
+    }
+    doubt.is_clear(pack).then_some(above)
+}
+
+/// The backward sweep of the group of lines that starts at `within` the tile.
+#[inline(always)]
+fn substitute<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>, const N: usize>(
+    pack: P,
+    sweep: S,
+    cells: &[T],
+    tile: &mut Tile<'_, T>,
+    within: usize,
+    lanes: &[Lanes<N>; VECTORS],
+) -> Result<(), Error> {
+    let (size, cell_len) = (tile.lines.size(), sweep.fields() * N);
+    let (row_len, whole) = (VECTORS * cell_len, size - size % N);
+    let (values, [mut first, mut second]) =
+        (&mut tile.whole_lines()[within..], [pack.zero(); VECTORS]);
+    for row in (whole..size).rev() {
+        first = sweep.backward(pack, row, first, &cells[row * row_len..]);
+        second = sweep.backward(pack, row, second, &cells[row * row_len + cell_len..]);
+        for (unknowns, lanes) in [pack.lanes(first), pack.lanes(second)].iter().zip(lanes) {
+            for (offset, &unknown) in lanes.0.iter().zip(unknowns) {
+                values[offset + row] = unknown;
             }
         }
     }
-    Ok(())
+    for (number, rows) in cells[..whole * row_len]
+        .chunks_exact(N * row_len)
+        .enumerate()
+        .rev()
+    {
+        let (start, mut firsts, mut seconds) = (number * N, [first; N], [second; N]);
+        for index in (0..N).rev() {
+            first = sweep.backward(pack, start + index, first, &rows[index * row_len..]);
+            second = sweep.backward(
+                pack,
+                start + index,
+                second,
+                &rows[index * row_len + cell_len..],
+            );
+            (firsts[index], seconds[index]) = (first, second);
+        }
+        lanes[0].store(pack, firsts, values, start);
+        lanes[1].store(pack, seconds, values, start);
+    }
+    if pack.all_finite(first) && pack.all_finite(second) {
+        Ok(())
+    } else {
+        Err(tile.overflow())
+    }
 }

@@ -1,16 +1,15 @@
 //! Lines that lie side by side in memory, so that one load fetches a row of several.
 
-use super::sweep::{RHS, Sweep};
+use super::sweep::{Doubt, Sweep};
 use super::{Matrices, Rows, TileSolve};
 use crate::buffer::{CACHE_LINE, prefetch};
 use crate::pack::Pack;
-use crate::tridiagonal::elimination::Reduced;
 use crate::{Error, Lines, Scalar};
 
 /// The most bytes in a row of a tile.
 const ROW_BYTES: usize = 1024;
 /// How many rows ahead to prefetch.
-const ROWS_AHEAD: usize = 2;
+const ROWS_AHEAD: usize = 3;
 
 /// The most lines in a tile.
 pub(super) fn tile_width<T>(lines: &Lines) -> usize {
@@ -35,7 +34,7 @@ pub(super) fn solve<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
     }: TileSolve<'_, T>,
 ) -> Result<(), Error> {
     let (size, width) = (tile.lines.size(), tile.width);
-    let vectors = width.div_ceil(P::LEN);
+    let (whole, vectors) = (width / P::LEN, width.div_ceil(P::LEN));
     // The last vector overlaps its neighbour, and computes the same numbers for the lines they share.
     let first_lane = |vector: usize| (vector * P::LEN).min(width - P::LEN);
     let cell_len = sweep.fields() * P::LEN;
@@ -73,20 +72,19 @@ pub(super) fn solve<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
         .map(|entries| &entries[..width]);
         let rhs = &tile.segment(row)[..width];
         let (above, current) = cells[row * row_len..][..2 * row_len].split_at_mut(row_len);
-        for vector in 0..vectors {
-            let lane = first_lane(vector);
-            let mut equation = [pack.load(rhs, lane); 4];
-            prefetch(upcoming[3].wrapping_add(lane));
-            if S::READS_MATRIX {
-                equation[0] = pack.load(lower, lane);
-                equation[1] = pack.load(diagonal, lane);
-                equation[2] = pack.load(upper, lane);
-                for address in &upcoming[..3] {
-                    prefetch(address.wrapping_add(lane));
-                }
-            }
-            let at = vector * cell_len;
-            let above: Reduced<_> = sweep.reduced(pack, row, &above[at..]);
+        let entries = [lower, diagonal, upper, rhs];
+        let is_inner = row > 0 && row + 1 < size;
+        let is_clear = is_inner && hurry(pack, sweep, row, entries, upcoming, above, current);
+        let hurried = if is_clear { whole } else { 0 };
+        for vector in hurried..vectors {
+            let (lane, at) = (first_lane(vector), vector * cell_len);
+            let equation = [
+                pack.load(lower, lane),
+                pack.load(diagonal, lane),
+                pack.load(upper, lane),
+                pack.load(rhs, lane),
+            ];
+            let above = sweep.reduced(pack, row, &above[at..]);
             if let Err(error) = sweep.forward(pack, row, equation, above, &mut current[at..]) {
                 return Err(tile.locate(error, lane));
             }
@@ -109,18 +107,76 @@ pub(super) fn solve<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
             .wrapping_add(tile.offset(row))
             .wrapping_sub(ahead);
         let solution = &mut tile.segment(row)[..width];
-        for vector in 0..vectors {
-            let lane = first_lane(vector);
-            prefetch(upcoming.wrapping_add(lane));
-            let cell = &current[vector * cell_len + RHS..];
-            match sweep.backward(pack, row, pack.load(below, vector * P::LEN), cell) {
-                Ok(unknowns) => {
-                    pack.store(unknowns, below, vector * P::LEN);
-                    pack.store(unknowns, solution, lane);
-                }
-                Err(error) => return Err(tile.locate(error, lane)),
-            }
+        let places = below
+            .chunks_exact_mut(P::LEN)
+            .zip(current.chunks_exact(cell_len));
+        for (vector, ((below, cell), out)) in
+            places.zip(solution.chunks_exact_mut(P::LEN)).enumerate()
+        {
+            prefetch(upcoming.wrapping_add(vector * P::LEN));
+            let unknowns = sweep.backward(pack, row, pack.load(below, 0), cell);
+            pack.store(unknowns, below, 0);
+            pack.store(unknowns, out, 0);
+        }
+        if whole < vectors {
+            let unknowns = sweep.backward(
+                pack,
+                row,
+                pack.load(below, whole * P::LEN),
+                &current[whole * cell_len..],
+            );
+            pack.store(unknowns, below, whole * P::LEN);
+            pack.store(unknowns, solution, first_lane(whole));
         }
     }
-    Ok(())
+    let mut first_row = below.chunks_exact(P::LEN);
+    if first_row.all(|unknowns| pack.all_finite(pack.load(unknowns, 0))) {
+        Ok(())
+    } else {
+        Err(tile.overflow())
+    }
+}
+
+/// Eliminates the whole vectors of an inner row, and says whether all was plainly well.
+#[inline(always)]
+fn hurry<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
+    pack: P,
+    sweep: S,
+    row: usize,
+    [lower, diagonal, upper, rhs]: [&[T]; 4],
+    upcoming: [*const T; 4],
+    above: &[T],
+    current: &mut [T],
+) -> bool {
+    let (cell_len, mut doubt) = (sweep.fields() * P::LEN, Doubt::new(pack));
+    let cells = above
+        .chunks_exact(cell_len)
+        .zip(current.chunks_exact_mut(cell_len));
+    let entries = lower
+        .chunks_exact(P::LEN)
+        .zip(diagonal.chunks_exact(P::LEN))
+        .zip(upper.chunks_exact(P::LEN))
+        .zip(rhs.chunks_exact(P::LEN));
+    for (vector, ((above, cell), (((lower, diagonal), upper), rhs))) in
+        cells.zip(entries).enumerate()
+    {
+        for address in &upcoming[if S::READS_MATRIX { 0 } else { 3 }..] {
+            prefetch(address.wrapping_add(vector * P::LEN));
+        }
+        let equation = [
+            pack.load(lower, 0),
+            pack.load(diagonal, 0),
+            pack.load(upper, 0),
+            pack.load(rhs, 0),
+        ];
+        sweep.hurry(
+            pack,
+            row,
+            equation,
+            sweep.reduced(pack, row, above),
+            cell,
+            &mut doubt,
+        );
+    }
+    doubt.is_clear(pack)
 }

@@ -301,7 +301,11 @@ impl<T: Scalar> Kernel<T> for TileSolve<'_, T> {
         if let Matrices::Shared(factors) = self.matrices {
             return self.sweep(pack, factors);
         }
-        let per_line = PerLine::new(self.tile.lines.size(), self.cyclic);
-        self.sweep(pack, per_line)
+        let size = self.tile.lines.size();
+        if self.cyclic {
+            self.sweep(pack, PerLine::<T, true>::new(size))
+        } else {
+            self.sweep(pack, PerLine::<T, false>::new(size))
+        }
     }
 }

@@ -3,15 +3,42 @@
 //! Between the sweeps, each row of each vector of lines is kept in a *cell* of scratch: its reduced
 //! right-hand side, then any other fields that the sweep needs.
 
-use crate::pack::{MAX_LANES, Pack};
+use crate::pack::Pack;
 use crate::scalar::cancellation_limit;
-use crate::tridiagonal::elimination::{Border, Equation, Reduced, Step};
+use crate::tridiagonal::elimination::{Border, Equation, Reduced, Step, growth_limit};
 use crate::{Error, Operand, Place, Scalar, Thomas};
 
 /// The fields of a cell.
 pub(super) const RHS: usize = 0;
 const UPPER: usize = 1;
 const LOWER: usize = 2;
+
+/// Sums over some rows that show, with a few additions, that none of them needs a closer look.
+#[derive(Clone, Copy)]
+pub(super) struct Doubt<P: Pack> {
+    /// Of the magnitudes of the reduced upper entries that were used.
+    growth: P::Vector,
+    /// Of all that must be finite.
+    total: P::Vector,
+}
+
+impl<P: Pack> Doubt<P> {
+    #[inline(always)]
+    pub(super) fn new(pack: P) -> Self {
+        Self {
+            growth: pack.zero(),
+            total: pack.zero(),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn is_clear(self, pack: P) -> bool {
+        pack.all_le(
+            self.growth + self.total * pack.zero(),
+            pack.splat(growth_limit()),
+        )
+    }
+}
 
 /// A way of eliminating. Its errors give the lane as their system.
 pub(super) trait Sweep<T: Scalar>: Copy {
@@ -31,6 +58,18 @@ pub(super) trait Sweep<T: Scalar>: Copy {
         cell: &mut [T],
     ) -> Result<Reduced<P::Vector>, Error>;
 
+    /// As `forward`, for a row that is neither the first nor the last, and with no check. Unless
+    /// `doubt` is then clear, the row must be done again.
+    fn hurry<P: Pack<Scalar = T>>(
+        self,
+        pack: P,
+        row: usize,
+        equation: Equation<P::Vector>,
+        above: Reduced<P::Vector>,
+        cell: &mut [T],
+        doubt: &mut Doubt<P>,
+    ) -> Reduced<P::Vector>;
+
     /// The row that `forward` kept in `cell`.
     fn reduced<P: Pack<Scalar = T>>(self, pack: P, row: usize, cell: &[T]) -> Reduced<P::Vector>;
 
@@ -43,7 +82,7 @@ pub(super) trait Sweep<T: Scalar>: Copy {
         stride: usize,
     ) -> Result<(), Error>;
 
-    /// The unknowns of a row, given those below it.
+    /// The unknowns of a row, given those below it. What is not finite stays so in all rows above.
     #[inline(always)]
     fn backward<P: Pack<Scalar = T>>(
         self,
@@ -51,59 +90,50 @@ pub(super) trait Sweep<T: Scalar>: Copy {
         row: usize,
         below: P::Vector,
         cell: &[T],
-    ) -> Result<P::Vector, Error> {
+    ) -> P::Vector {
         let reduced = self.reduced(pack, row, cell);
-        let unknowns = reduced.rhs - reduced.upper * below;
-        check_finite(pack, unknowns, |place| Error::Overflow { place }, row)?;
-        Ok(unknowns)
+        reduced.rhs - reduced.upper * below
     }
-}
-
-#[inline(always)]
-fn check_finite<P: Pack>(
-    pack: P,
-    vector: P::Vector,
-    error: fn(Place) -> Error,
-    row: usize,
-) -> Result<(), Error> {
-    #[cold]
-    fn first_lane<T: Scalar>(lanes: [T; MAX_LANES]) -> Option<usize> {
-        lanes.iter().position(|lane| !lane.is_finite())
-    }
-    if pack.all_finite(vector) {
-        return Ok(());
-    }
-    Err(error(Place {
-        system: first_lane(pack.lanes(vector)),
-        ..Place::row(row)
-    }))
 }
 
 /// Every line has its own matrix.
 #[derive(Clone, Copy)]
-pub(super) struct PerLine<T> {
+pub(super) struct PerLine<T, const CYCLIC: bool> {
     last: usize,
-    cyclic: bool,
     cancellation: T,
 }
 
-impl<T: Scalar> PerLine<T> {
-    pub(super) fn new(size: usize, cyclic: bool) -> Self {
+impl<T: Scalar, const CYCLIC: bool> PerLine<T, CYCLIC> {
+    pub(super) fn new(size: usize) -> Self {
         Self {
             last: size - 1,
-            cyclic,
             cancellation: cancellation_limit(size),
         }
     }
+
+    #[inline(always)]
+    fn keep<P: Pack<Scalar = T>>(
+        pack: P,
+        lower: P::Vector,
+        step: &Step<P>,
+        cell: &mut [T],
+    ) -> Reduced<P::Vector> {
+        pack.store(step.reduced.rhs, cell, RHS * P::LEN);
+        pack.store(step.reduced.upper, cell, UPPER * P::LEN);
+        if CYCLIC {
+            pack.store(lower * step.reciprocal, cell, LOWER * P::LEN);
+        }
+        step.reduced
+    }
 }
 
-impl<T: Scalar> Sweep<T> for PerLine<T> {
+impl<T: Scalar, const CYCLIC: bool> Sweep<T> for PerLine<T, CYCLIC> {
     const READS_MATRIX: bool = true;
 
     #[inline(always)]
     fn fields(self) -> usize {
         // The last row of a cyclic system waits whole for `close`.
-        if self.cyclic { 4 } else { 2 }
+        if CYCLIC { 4 } else { 2 }
     }
 
     #[inline(always)]
@@ -119,13 +149,13 @@ impl<T: Scalar> Sweep<T> for PerLine<T> {
         let mut cancellation = None;
         if row == 0 || row == self.last {
             std::hint::cold_path();
-            if row == self.last && self.cyclic {
+            if row == self.last && CYCLIC {
                 for (field, entry) in equation.into_iter().enumerate() {
                     pack.store(entry, cell, field * P::LEN);
                 }
                 return Ok(above);
             }
-            if row == 0 && !self.cyclic {
+            if row == 0 && !CYCLIC {
                 lower = pack.zero();
             }
             if row == self.last {
@@ -134,12 +164,23 @@ impl<T: Scalar> Sweep<T> for PerLine<T> {
         }
         let step = Step::new(pack, [lower, diagonal, upper, rhs], above);
         step.check(pack, row, cancellation)?;
-        pack.store(step.reduced.rhs, cell, RHS * P::LEN);
-        pack.store(step.reduced.upper, cell, UPPER * P::LEN);
-        if self.cyclic {
-            pack.store(lower * step.reciprocal, cell, LOWER * P::LEN);
-        }
-        Ok(step.reduced)
+        Ok(Self::keep(pack, lower, &step, cell))
+    }
+
+    #[inline(always)]
+    fn hurry<P: Pack<Scalar = T>>(
+        self,
+        pack: P,
+        _: usize,
+        equation: Equation<P::Vector>,
+        above: Reduced<P::Vector>,
+        cell: &mut [T],
+        doubt: &mut Doubt<P>,
+    ) -> Reduced<P::Vector> {
+        let step = Step::new(pack, equation, above);
+        doubt.growth = doubt.growth + pack.abs(above.upper);
+        doubt.total = doubt.total + (step.pivot.value + step.reduced.upper + step.reduced.rhs);
+        Self::keep(pack, equation[0], &step, cell)
     }
 
     #[inline(always)]
@@ -157,7 +198,7 @@ impl<T: Scalar> Sweep<T> for PerLine<T> {
         cells: &mut [T],
         stride: usize,
     ) -> Result<(), Error> {
-        if !self.cyclic {
+        if !CYCLIC {
             return Ok(());
         }
         let (open, last) = cells.split_at_mut(self.last * stride);
@@ -204,21 +245,40 @@ impl<T: Scalar> Sweep<T> for &Thomas<T> {
         above: Reduced<P::Vector>,
         cell: &mut [T],
     ) -> Result<Reduced<P::Vector>, Error> {
-        check_finite(
-            pack,
-            rhs,
-            |place| Error::NonFinite {
+        if !pack.all_finite(rhs) {
+            std::hint::cold_path();
+            let system = pack.lanes(rhs).iter().position(|lane| !lane.is_finite());
+            return Err(Error::NonFinite {
                 operand: Operand::Rhs,
-                place,
-            },
-            row,
-        )?;
+                place: Place {
+                    system,
+                    ..Place::row(row)
+                },
+            });
+        }
         if row + 1 < self.rows.len() || self.corner.is_none() {
             let factors = self.rows[row];
             rhs = (rhs - pack.splat(factors.lower) * above.rhs) * pack.splat(factors.reciprocal);
         }
         pack.store(rhs, cell, RHS * P::LEN);
         Ok(Reduced { rhs, ..above })
+    }
+
+    #[inline(always)]
+    fn hurry<P: Pack<Scalar = T>>(
+        self,
+        pack: P,
+        row: usize,
+        [.., rhs]: Equation<P::Vector>,
+        above: Reduced<P::Vector>,
+        cell: &mut [T],
+        doubt: &mut Doubt<P>,
+    ) -> Reduced<P::Vector> {
+        doubt.total = doubt.total + rhs;
+        let factors = self.rows[row];
+        let rhs = (rhs - pack.splat(factors.lower) * above.rhs) * pack.splat(factors.reciprocal);
+        pack.store(rhs, cell, RHS * P::LEN);
+        Reduced { rhs, ..above }
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{Lines, Run};
-use crate::{Error, Place};
+use crate::{Error, Place, Scalar};
 
 /// Hands out each tile of an array once.
 pub(super) struct Tiles<'a, T> {
@@ -120,6 +120,19 @@ impl<T> Tile<'_, T> {
         }
     }
 
+    /// From the start of the first line to the end of the last, which lie along the fastest axis.
+    #[inline(always)]
+    pub(super) fn whole_lines(&mut self) -> &mut [T] {
+        assert!(self.lines.axis == 0);
+        let len = (self.segments - 1) * self.stride + self.segment_len;
+        #[allow(unsafe_code)]
+        // SAFETY: as for `segment`. The lines are neighbours, so what lies between them is outside the
+        // window, and in no other tile.
+        unsafe {
+            std::slice::from_raw_parts_mut(self.values.add(self.origin), len)
+        }
+    }
+
     /// The `len` elements of a segment from `start` on.
     #[inline(always)]
     pub(super) fn run(&self, segment: usize, start: usize, len: usize) -> Run {
@@ -130,6 +143,32 @@ impl<T> Tile<'_, T> {
             (y, z + segment)
         };
         self.lines.run([x + start, y, z], len)
+    }
+
+    /// The error for the first line whose solution is not finite, at the row where that began.
+    #[cold]
+    pub(super) fn overflow(&mut self) -> Error
+    where
+        T: Scalar,
+    {
+        let (size, is_contiguous) = (self.lines.size(), self.lines.axis == 0);
+        let mut places =
+            (0..self.width).flat_map(|line| (0..size).rev().map(move |row| (line, row)));
+        let found = places.find(|&(line, row)| {
+            let (segment, index) = if is_contiguous {
+                (line, row)
+            } else {
+                (row, line)
+            };
+            !self.segment(segment)[index].is_finite()
+        });
+        let (line, row) = found.unwrap_or_default();
+        self.locate(
+            Error::Overflow {
+                place: Place::row(row),
+            },
+            line,
+        )
     }
 
     /// Moves an error from a row and a lane of the vector that starts at `first_lane` to its place

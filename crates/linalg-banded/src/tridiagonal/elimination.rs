@@ -48,7 +48,7 @@ pub(crate) struct Pivot<V> {
 #[derive(Clone, Copy)]
 pub(crate) struct Step<P: Pack> {
     equation: Equation<P::Vector>,
-    pivot: Pivot<P::Vector>,
+    pub(crate) pivot: Pivot<P::Vector>,
     pub(crate) reciprocal: P::Vector,
     pub(crate) reduced: Reduced<P::Vector>,
 }
@@ -142,7 +142,8 @@ impl<P: Pack> Step<P> {
     }
 }
 
-fn growth_limit<T: Scalar>() -> T {
+#[inline(always)]
+pub(crate) fn growth_limit<T: Scalar>() -> T {
     T::from_usize(GROWTH_LIMIT)
 }
 

@@ -5,6 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use adi::{Point, Row};
+use linalg_banded::SimdLevel;
 
 use super::rows::greatest;
 
@@ -133,15 +134,22 @@ fn evaluate_each<const N: usize>(
     let rates: [_; N] = from_fn(|_| &mut rates.next().unwrap_or_default()[..len]);
     let jacobian: [[_; N]; N] =
         from_fn(|_| from_fn(|_| &mut jacobian.next().unwrap_or_default()[..len]));
-    for (node, point) in nodes.row.points().enumerate() {
-        let (rate, derivatives) = at_node(from_fn(|species| values[species][node]), point);
-        for i in 0..N {
-            rates[i][node] = rate[i];
-            for j in 0..N {
-                jacobian[i][j][node] = derivatives[i][j];
+    let (positions, [_, y, z]) = (nodes.row.positions(), nodes.row.origin());
+    SimdLevel::detect().run(
+        #[inline(always)]
+        move || {
+            for (node, &x) in positions.iter().enumerate() {
+                let (rate, derivatives) =
+                    at_node(from_fn(|species| values[species][node]), [x, y, z]);
+                for i in 0..N {
+                    rates[i][node] = rate[i];
+                    for j in 0..N {
+                        jacobian[i][j][node] = derivatives[i][j];
+                    }
+                }
             }
-        }
-    }
+        },
+    );
 }
 
 pub(super) struct WithJacobian<F, const N: usize>(pub(super) F);

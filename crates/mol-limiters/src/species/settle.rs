@@ -45,7 +45,7 @@ fn finish(simd: SimdLevel, old: &[f64], values: &mut [f64], changes: &[f64]) -> 
     simd.run(
         #[inline(always)]
         || {
-            let mut bits = [0; 4];
+            let mut bits = [0_u64; 4];
             for ((value, change), old) in values.iter_mut().zip(changes).zip(old) {
                 let sum = *value + 0.5 * change;
                 *value = if sum.abs() < UNDERFLOW { 0.0 } else { sum };
@@ -55,7 +55,9 @@ fn finish(simd: SimdLevel, old: &[f64], values: &mut [f64], changes: &[f64]) -> 
                     0.5 * change,
                     sum - old,
                 ];
-                bits = [0, 1, 2, 3].map(|i| sizes[i].abs().to_bits().max(bits[i]));
+                for (bits, size) in bits.iter_mut().zip(sizes) {
+                    *bits = size.abs().to_bits().max(*bits);
+                }
             }
             let [greatest, deficit, estimate, change] = bits.map(f64::from_bits);
             Outcome {

@@ -180,7 +180,11 @@ impl Balance<1> for Law<'_> {
         };
         let capacity = medium.capacity(u.value());
         // Counted from the initial state, the heat leaves no round-off ahead of a fast front.
-        let datum = if at.region == 0 { setup.initial_heat } else { 0.0 };
+        let datum = if at.region == 0 {
+            setup.initial_heat
+        } else {
+            0.0
+        };
         let heat = u.chain(medium.heat(u.value()) - datum, capacity);
         Terms::new(
             area * capacity * change + spreading * heat,
@@ -208,7 +212,8 @@ impl Balance<1> for Law<'_> {
         {
             return [f64::NAN.into()];
         }
-        let taken = (self.setup.latent - self.setup.initial_heat) * speed - at.regions[0][0].flux / gap;
+        let taken =
+            (self.setup.latent - self.setup.initial_heat) * speed - at.regions[0][0].flux / gap;
         [match self.regime {
             Regime::Standing => speed,
             Regime::Receding => taken - self.load.flux(0.0.into()),

@@ -104,7 +104,7 @@ impl<'a> Setup<'a> {
             scale,
             initial: scale.unknown(temperature),
             initial_heat: old.heat(scale.unknown(temperature)),
- old,
+            old,
             new: new.map(|new| medium(new, scale.origin)),
             latent: transition.density * transition.latent_heat,
             size: body.size(),
@@ -222,8 +222,8 @@ impl<'a> Setup<'a> {
     /// leaves goes as its square.
     pub(super) fn seed(&self, fineness: Fineness, surface: f64) -> f64 {
         let capacity = self.new.as_ref().unwrap_or(&self.old).capacity(0.0);
-        let growth = capacity * surface.max(1e-6 * self.scale.origin)
-            / (self.latent - self.initial_heat);
+        let growth =
+            capacity * surface.max(1e-6 * self.scale.origin) / (self.latent - self.initial_heat);
         0.03 * fineness.aim.sqrt() * self.length.min(self.reaches[1]) * growth.sqrt().min(1.0)
     }
 
@@ -253,8 +253,13 @@ impl<'a> Setup<'a> {
         let is_steady = self.schedule.stretches().nth(1).is_none();
         // A front leaps ahead when it has used up the old phase's sensible heat, and around a small core
         // the temperature varies on the scale of its radius.
-        let leap = fineness.first_cell() * (10.0 * self.latent / (self.latent - self.initial_heat)).min(10.0);
-        let at_front = if self.curvature > 0 { leap.min(fineness.aim.sqrt()) } else { leap };
+        let leap = fineness.first_cell()
+            * (10.0 * self.latent / (self.latent - self.initial_heat)).min(10.0);
+        let at_front = if self.curvature > 0 {
+            leap.min(fineness.aim.sqrt())
+        } else {
+            leap
+        };
         fineness.boxes(
             &[
                 old,
