@@ -126,7 +126,7 @@ fn solve_in_blocks<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>, const N: usize>(
                 // The last block overlaps the one before it.
                 let start = row.min(run_end - N);
                 for (vector, block) in blocks.iter_mut().enumerate() {
-                    block[3] = lanes[vector].load(pack, tile.whole_lines(), within + start);
+                    block[3] = lanes[vector].load(pack, tile.whole(), within + start);
                     for diagonal in 0..if S::READS_MATRIX { 3 } else { 0 } {
                         block[diagonal] = match matrices {
                             Matrices::Stored(arrays) => {
@@ -231,8 +231,7 @@ fn substitute<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>, const N: usize>(
 ) -> Result<(), Error> {
     let (size, cell_len) = (tile.lines.size(), sweep.fields() * N);
     let (row_len, whole) = (VECTORS * cell_len, size - size % N);
-    let (values, [mut first, mut second]) =
-        (&mut tile.whole_lines()[within..], [pack.zero(); VECTORS]);
+    let (values, [mut first, mut second]) = (&mut tile.whole()[within..], [pack.zero(); VECTORS]);
     for row in (whole..size).rev() {
         first = sweep.backward(pack, row, first, &cells[row * row_len..]);
         second = sweep.backward(pack, row, second, &cells[row * row_len + cell_len..]);

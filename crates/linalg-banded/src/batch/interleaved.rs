@@ -1,7 +1,7 @@
 //! Lines that lie side by side in memory, so that one load fetches a row of several.
 
 use super::sweep::{Doubt, Sweep};
-use super::{Matrices, Rows, TileSolve};
+use super::{Matrices, Rows, TileSolve, grouped};
 use crate::buffer::{CACHE_LINE, prefetch};
 use crate::pack::Pack;
 use crate::{Error, Lines, Scalar};
@@ -52,7 +52,18 @@ pub(super) fn solve<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
     cells[..row_len].fill(T::ZERO);
     let ahead = ROWS_AHEAD * tile.stride;
 
-    for row in 0..size {
+    let (is_grouped, mut row) = (grouped::suits::<T, P>(&tile), 0);
+    while row < size {
+        if row == 1
+            && is_grouped
+            && let Matrices::Stored(arrays) = matrices
+        {
+            let [lower, diagonal, upper] = arrays.map(|array| &array[tile.offset(0)..]);
+            let entries = [lower, diagonal, upper, tile.whole()];
+            if grouped::hurry(pack, sweep, [size, width], entries, &mut cells[row_len..]) {
+                row = size - 1;
+            }
+        }
         let offset = tile.offset(row);
         let mut upcoming = [tile.array().wrapping_add(offset + ahead); 4];
         let [lower, diagonal, upper] = match matrices {
@@ -89,6 +100,7 @@ pub(super) fn solve<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
                 return Err(tile.locate(error, lane));
             }
         }
+        row += 1;
     }
 
     let cells = &mut cells[row_len..];
@@ -98,6 +110,14 @@ pub(super) fn solve<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
         }
     }
 
+    if is_grouped {
+        let is_finite = grouped::substitute(pack, sweep, [size, width], cells, tile.whole());
+        return if is_finite {
+            Ok(())
+        } else {
+            Err(tile.overflow())
+        };
+    }
     let below = &mut produced[..padded];
     below.fill(T::ZERO);
     for row in (0..size).rev() {

@@ -1,6 +1,7 @@
 //! Many tridiagonal systems at once, one in each lane of a vector.
 
 mod contiguous;
+mod grouped;
 mod interleaved;
 mod lines;
 mod sweep;
@@ -20,6 +21,8 @@ use tile::{Tile, Tiles};
 const MIN_PARALLEL_UNKNOWNS: usize = 1 << 16;
 
 /// Solves a tridiagonal system on every line of an array, in place and without pivoting.
+///
+/// The fastest layout has 32 lines side by side: a row-major `[groups, size, 32]` array, along axis 1.
 ///
 /// It owns its scratch, which grows on the first solve and is then reused. The results are the
 /// same, bit for bit, for every layout, SIMD level and number of threads.

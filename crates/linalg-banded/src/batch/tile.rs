@@ -120,14 +120,15 @@ impl<T> Tile<'_, T> {
         }
     }
 
-    /// From the start of the first line to the end of the last, which lie along the fastest axis.
+    /// From the start of the first segment to the end of the last. The segments must be lines, or have
+    /// no gaps between them.
     #[inline(always)]
-    pub(super) fn whole_lines(&mut self) -> &mut [T] {
-        assert!(self.lines.axis == 0);
+    pub(super) fn whole(&mut self) -> &mut [T] {
+        assert!(self.lines.axis == 0 || self.segment_len == self.stride);
         let len = (self.segments - 1) * self.stride + self.segment_len;
         #[allow(unsafe_code)]
-        // SAFETY: as for `segment`. The lines are neighbours, so what lies between them is outside the
-        // window, and in no other tile.
+        // SAFETY: as for `segment`. What lies between neighbouring lines is outside the window, and
+        // so in no other tile.
         unsafe {
             std::slice::from_raw_parts_mut(self.values.add(self.origin), len)
         }

@@ -2,11 +2,11 @@ use linalg_banded::{BatchSolver, Error, Lines, Operand, SimdLevel, Thomas, Tridi
 
 use crate::support::*;
 
-const SIZE: usize = 11;
-const COUNT: usize = 37;
+/// Long enough for blocks of inner rows, which are checked in a way of their own.
+const SIZE: usize = 27;
 
 /// Both layouts on every level, with the distance between lines.
-fn setups() -> impl Iterator<Item = (BatchSolver<f64>, Lines, usize)> {
+fn setups<const COUNT: usize>() -> impl Iterator<Item = (BatchSolver<f64>, Lines, usize)> {
     SimdLevel::available().flat_map(|level| {
         [([SIZE, COUNT], 0, SIZE), ([COUNT, SIZE], 1, 1)].map(|(shape, axis, apart)| {
             (
@@ -20,14 +20,21 @@ fn setups() -> impl Iterator<Item = (BatchSolver<f64>, Lines, usize)> {
 
 #[test]
 fn every_non_finite_entry_is_named_and_its_line_kept() {
+    name_non_finite_entries::<37>();
+    name_non_finite_entries::<64>();
+}
+
+fn name_non_finite_entries<const COUNT: usize>() {
     let clean = Random::new(5).dominant::<f64>(SIZE * COUNT);
     let shared = Thomas::new(tridiagonal(
         [&[1.0; SIZE], &[4.0; SIZE], &[1.0; SIZE]],
         true,
     ))
     .unwrap();
-    for (mut solver, lines, apart) in setups() {
-        for (system, row, which) in (0..4 * SIZE * COUNT).map(|i| (i % COUNT, i % SIZE, i % 4)) {
+    for (mut solver, lines, apart) in setups::<COUNT>() {
+        for (system, row, which) in
+            (0..4 * SIZE * COUNT).map(|i| (i / 4 % COUNT, i / 4 % SIZE, i % 4))
+        {
             let mut arrays = clean.clone();
             arrays[which][system * apart + row * lines.stride()] = NON_FINITE[(system + row) % 3];
             let [lower, diagonal, upper, rhs] = &arrays;
@@ -55,10 +62,18 @@ fn every_non_finite_entry_is_named_and_its_line_kept() {
 
 #[test]
 fn a_line_that_cannot_be_solved_is_named() {
+    name_unsolvable_lines::<37>();
+    name_unsolvable_lines::<64>();
+}
+
+fn name_unsolvable_lines<const COUNT: usize>() {
     let with_first = |first, rest| std::array::from_fn(|row| if row == 0 { first } else { rest });
     let mut neumann = with_first(-0.1, -0.2);
     neumann[SIZE - 1] = -0.1;
-    let cases: [([[f64; SIZE]; 3], _, _); 4] = [
+    let (mut weak, mut uncoupled) = ([4.0; SIZE], [1.0; SIZE]);
+    (weak[10], uncoupled[10]) = (1e-20, 0.0);
+    let cases: [([[f64; SIZE]; 3], _, _); 5] = [
+        ([uncoupled, weak, [1.0; SIZE]], Kind::NeedsPivoting, 11),
         (
             [[1.0; SIZE], with_first(0.0, 4.0), [1.0; SIZE]],
             Kind::NeedsPivoting,
@@ -81,7 +96,7 @@ fn a_line_that_cannot_be_solved_is_named() {
         ),
     ];
     for (diagonals, kind, row) in cases {
-        for (mut solver, lines, apart) in setups() {
+        for (mut solver, lines, apart) in setups::<COUNT>() {
             let mut arrays = Random::new(6).dominant::<f64>(SIZE * COUNT);
             for (array, entries) in arrays.iter_mut().zip(diagonals) {
                 (0..SIZE).for_each(|row| array[35 * apart + row * lines.stride()] = entries[row]);

@@ -1,5 +1,5 @@
 use faer::Mat;
-use linalg_banded::nalgebra::{Complex, Matrix2, SMatrix, SVector, Vector2};
+use linalg_banded::nalgebra::{Complex, Matrix2, SMatrix, Vector2};
 use linalg_banded::{
     BlockBidiagonal, BlockBidiagonalLu, BlockTridiagonal, BlockTridiagonalLu, Error, Operand,
 };
