@@ -64,7 +64,8 @@ pub enum Error {
         axis: Axis,
     },
     /// A user's function returned NaN, an infinity or a value outside its range.
-    #[error("{name} is {value:?} at {point:?} and time {time:?}, but must be {allowed}")]
+    // Data are read just after a breakpoint, which at time 0 would show as 5e-324.
+    #[error("{name} is {value:?} at {point:?} and time {:?}, but must be {allowed}", if time.is_subnormal() { 0.0 } else { *time })]
     InvalidValue {
         /// The function.
         name: &'static str,

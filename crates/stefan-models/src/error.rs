@@ -7,7 +7,7 @@ use crate::Solution;
 #[non_exhaustive]
 pub enum Error {
     /// An input is out of range.
-    #[error("{name} is {value}, but must be {allowed}")]
+    #[error("{name} is {value:?}, but must be {allowed}")]
     InvalidParameter {
         /// The input, with a dot between a group and its member (`solid.conductivity`).
         name: &'static str,
@@ -26,7 +26,7 @@ pub enum Error {
     },
     /// A table of time does not span the run.
     #[error(
-        "the table for {name} covers {first} s to {last} s, but the run lasts from 0 s to {end_time} s"
+        "the table for {name} covers {first:?} s to {last:?} s, but the run lasts from 0 s to {end_time:?} s"
     )]
     TableTooShort {
         /// The tabulated input.
@@ -39,7 +39,7 @@ pub enum Error {
         end_time: f64,
     },
     /// A surface load left its physical range during the run.
-    #[error("{name} is {value} at t = {time} s, but must be {allowed}")]
+    #[error("{name} is {value:?} at t = {time:?} s, but must be {allowed}")]
     InvalidLoad {
         /// The input.
         name: &'static str,
@@ -51,7 +51,9 @@ pub enum Error {
         allowed: &'static str,
     },
     /// A material property is undefined or not positive at a temperature that the run reached.
-    #[error("{name} is {value} at {temperature} K, reached at t = {time} s, but must be positive")]
+    #[error(
+        "{name} is {value:?} at {temperature:?} K, reached at t = {time:?} s, but must be positive"
+    )]
     InvalidProperty {
         /// The property.
         name: &'static str,
@@ -64,7 +66,7 @@ pub enum Error {
     },
     /// The surface returned to the melting temperature, so the initial phase would form again there.
     #[error(
-        "a second front would form at t = {time} s, when the surface returns to the melting temperature"
+        "a second front would form at t = {time:?} s, when the surface returns to the melting temperature"
     )]
     SecondFront {
         /// When, in seconds.
@@ -72,21 +74,21 @@ pub enum Error {
     },
     /// A prescribed surface temperature reached the ablation temperature.
     #[error(
-        "the surface temperature reaches the ablation temperature at t = {time} s, where it no longer fixes a recession rate; give a heat flux"
+        "the surface temperature reaches the ablation temperature at t = {time:?} s, where it no longer fixes a recession rate; give a heat flux"
     )]
     AblationNeedsFlux {
         /// When, in seconds.
         time: f64,
     },
     /// The load drew out more heat than the body holds.
-    #[error("the surface cools to absolute zero at t = {time} s")]
+    #[error("the surface cools to absolute zero at t = {time:?} s")]
     AbsoluteZero {
         /// When, in seconds.
         time: f64,
     },
     /// The droplet has cooled until it no longer evaporates.
     #[error(
-        "the gas cannot evaporate the droplet: evaporation has ceased by t = {time} s, with the surface at {surface_temperature} K"
+        "the gas cannot evaporate the droplet: evaporation has ceased by t = {time:?} s, with the surface at {surface_temperature:?} K"
     )]
     CannotEvaporate {
         /// When, in seconds.
@@ -95,7 +97,7 @@ pub enum Error {
         surface_temperature: f64,
     },
     /// No step, however short, could be taken.
-    #[error("the step size collapsed to {step_size} s at t = {time} s")]
+    #[error("the step size collapsed to {step_size:?} s at t = {time:?} s")]
     StepTooSmall {
         /// When, in seconds.
         time: f64,
@@ -103,7 +105,7 @@ pub enum Error {
         step_size: f64,
     },
     /// One pass over the run needed more steps than [`Solver::with_max_steps`](crate::Solver::with_max_steps) allows.
-    #[error("the limit of {limit} steps was reached at t = {time} s")]
+    #[error("the limit of {limit} steps was reached at t = {time:?} s")]
     TooManySteps {
         /// When, in seconds.
         time: f64,
@@ -114,7 +116,7 @@ pub enum Error {
     #[error(transparent)]
     BoxScheme(#[from] keller_box::Error),
     /// One of the [papers'](crate::papers) schemes could not find a root.
-    #[error("no {name} was found: the last trial, {last_trial}, left a residual of {residual:e}")]
+    #[error("no {name} was found: the last trial, {last_trial:?}, left a residual of {residual:e}")]
     NoRoot {
         /// What was sought.
         name: &'static str,
@@ -124,7 +126,7 @@ pub enum Error {
         residual: f64,
     },
     /// The observer asked to stop.
-    #[error("stopped on request at t = {time} s")]
+    #[error("stopped on request at t = {time:?} s")]
     Interrupted {
         /// When, in seconds.
         time: f64,

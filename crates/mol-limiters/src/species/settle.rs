@@ -21,6 +21,8 @@ const CALIBRATION: f64 = 3.0;
 /// The estimate vanishes at an inflection in time, where the error does not. It counts as at least this
 /// multiple of the square of the relative change.
 const INFLECTION: f64 = 0.2;
+/// In a moment of the run, so many tolerances of a species' mass may be moved to keep its sign.
+const BORROWING: f64 = 0.03;
 /// No estimate may exceed this fraction of a species' size.
 const LOOSEST: f64 = 0.03;
 /// Errors are relative to at least this fraction of a species' greatest value in the run.
@@ -164,9 +166,15 @@ impl Stepper {
                     .max(outcome.greatest)
                     .max(PEAK_FRACTION * record.peak);
             if outcome.deficit > slack && !is_nascent {
-                return Err(self.explain_deficit(index, &old[index], trial.data_times, slack));
-            }
-            if outcome.deficit > 0.0 {
+                let flaw = self.explain_deficit(index, &old[index], trial.data_times, slack);
+                let allowed =
+                    BORROWING * standard.control.tolerance() * trial.step_size / standard.moment;
+                let may_borrow = self.is_stiff && !matches!(flaw, Flaw::Certain(_));
+                record.moved_mass += may_borrow
+                    .then(|| self.borrow(index, allowed))
+                    .flatten()
+                    .ok_or(flaw)?;
+            } else if outcome.deficit > 0.0 {
                 record.rounded_mass += round_up(&mut self.stage[index]);
             }
             if !is_nascent {
@@ -175,6 +183,39 @@ impl Stepper {
             (record.size, record.peak) = (outcome.greatest, record.peak.max(outcome.greatest));
         }
         Ok(ratio)
+    }
+
+    /// Fills a species' negative nodes from all its others in proportion, which keeps its mass. Returns
+    /// the mass moved, unless that is more than the fraction `allowed`.
+    ///
+    /// Where a fast reaction consumes a species, its true value is far below the error of any step that
+    /// is longer than the reaction. Rejecting those steps would tie the run to the reaction's time.
+    fn borrow(&mut self, index: usize, allowed: f64) -> Option<f64> {
+        let (species, field, given) = (
+            &self.species[index],
+            &mut self.stage[index],
+            &mut self.changes[index],
+        );
+        let grid = field.grid().clone();
+        species
+            .fixed_nodes(&grid)
+            .for_each(|node| given[node] = field.values()[node]);
+        if species.fixed_nodes(&grid).any(|node| given[node] < 0.0) {
+            return None;
+        }
+        species
+            .fixed_nodes(&grid)
+            .for_each(|node| field.values_mut()[node] = 0.0);
+        let moved = round_up(field);
+        let fraction = moved / field.integral();
+        field
+            .values_mut()
+            .iter_mut()
+            .for_each(|value| *value -= fraction * *value);
+        species
+            .fixed_nodes(&grid)
+            .for_each(|node| field.values_mut()[node] = given[node]);
+        (fraction <= allowed.min(LOOSEST)).then_some(moved)
     }
 
     fn explain_deficit(

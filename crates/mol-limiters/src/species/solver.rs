@@ -57,6 +57,7 @@ impl Solver {
                 peak: size,
                 started_empty: size == 0.0,
                 rounded_mass,
+                moved_mass: 0.0,
             });
             state.names.push(species.name);
             state.fields.push(field);

@@ -15,6 +15,7 @@ pub(super) struct Record {
     pub(super) peak: f64,
     pub(super) started_empty: bool,
     pub(super) rounded_mass: f64,
+    pub(super) moved_mass: f64,
 }
 
 /// All species at one time, with all that a [`Solver`](crate::Solver) needs to go on from them exactly
@@ -73,10 +74,17 @@ impl State {
 
     /// For each species, all the mass that has been added to keep it from being negative.
     ///
-    /// A step that passes zero by more than 16 units of round-off is rejected. A smaller deficit is
-    /// rounded to zero, and counted here.
+    /// Only a deficit within 16 units of round-off is rounded to zero.
     pub fn rounded_masses(&self) -> impl ExactSizeIterator<Item = f64> {
         self.records.iter().map(|record| record.rounded_mass)
+    }
+
+    /// For each species, all the mass that has been moved from its other nodes to negative ones.
+    ///
+    /// That happens only in steps that are longer than the fastest reaction, changes no species' mass,
+    /// and amounts to at most three tolerances of it in a run. Any other negative step is rejected.
+    pub fn moved_masses(&self) -> impl ExactSizeIterator<Item = f64> {
+        self.records.iter().map(|record| record.moved_mass)
     }
 
     pub(super) fn validate(&self) -> Result<(), Error> {
@@ -87,6 +95,7 @@ impl State {
         for (record, field) in self.records.iter().zip(&self.fields) {
             require_non_negative("the least value of a field", field.min())?;
             require_non_negative("rounded_mass", record.rounded_mass)?;
+            require_non_negative("moved_mass", record.moved_mass)?;
             require_non_negative("size", record.size)?;
             require(
                 "peak",

@@ -127,7 +127,10 @@ impl Transport {
             }
             self.add_advection(space, time, fields, out)
         };
-        add().map_err(|error| self.blame(error))
+        let fastest = add().map_err(|error| self.blame(error))?;
+        // Another species, which is not periodic, may react with this one there.
+        self.copy_repeats(out);
+        Ok(fastest)
     }
 
     fn add_advection(

@@ -8,6 +8,9 @@ use crate::output::{Folder, at_most, significant};
 
 /// Events that are labelled in a plot. More would hide it.
 const MARKED_EVENTS: usize = 12;
+/// The flux is unbounded at the start of a held surface and at the end of a droplet. Its plot leaves out
+/// this fraction of the run there.
+const SINGULAR: f64 = 2e-3;
 
 impl FrontCase {
     /// The name and the unit of what diffuses.
@@ -22,7 +25,7 @@ impl FrontCase {
         self.droplet_radius.map_or(depth, |radius| radius - depth)
     }
 
-    pub(super) fn write_history(&self, solution: &Solution, folder: &mut Folder) {
+    pub(super) fn write_history(&self, solution: &Solution, is_held: bool, folder: &mut Folder) {
         let (quantity, unit) = self.quantity();
         let front = if self.droplet_radius.is_some() {
             "radius"
@@ -53,12 +56,20 @@ impl FrontCase {
         for (column, (name, unit)) in columns.iter().enumerate().skip(1) {
             let label = name.replace('_', " ");
             let title = folder.title(&format!("{label} against time"));
+            let is_shown = |&[time, ..]: &[f64; 4]| {
+                let is_singular = is_held && time < SINGULAR * solution.time()
+                    || self.droplet_radius.is_some() && time > (1.0 - SINGULAR) * solution.time();
+                *name != "surface_flux" || !is_singular
+            };
             let plot = LinePlot::new(
                 title,
                 Axis::linear("time (s)"),
                 Axis::linear(format!("{label} ({unit})")),
             )
-            .with_series(Series::line("", rows().map(|row| (row[0], row[column]))));
+            .with_series(Series::line(
+                "",
+                rows().filter(is_shown).map(|row| (row[0], row[column])),
+            ));
             let events = solution.events().iter().take(MARKED_EVENTS);
             let plot = events.fold(plot, |plot, event| {
                 plot.with_event(event_name(event.kind), event.time.value)

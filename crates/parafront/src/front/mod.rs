@@ -38,7 +38,11 @@ impl FrontCase {
         if let Some(solution) = &solution {
             describe(solution, &mut report);
             if let Some(folder) = &mut folder {
-                self.write_history(solution, folder);
+                let held = case
+                    .root()
+                    .get("surface")
+                    .and_then(|surface| surface.get("temperature"));
+                self.write_history(solution, held.is_some(), folder);
                 if self.has_profile_times {
                     self.write_profiles(solution, folder);
                 } else if let Some(second) = self.solve_for_profiles(solution) {

@@ -1,6 +1,6 @@
 //! Stiff and coupled reactions.
 
-use mol_limiters::{Boundary, Problem, Side, Solver, Species, StepControl};
+use mol_limiters::{Axis, Boundaries, Boundary, Problem, Side, Solver, Species, StepControl};
 
 use super::{cube, field, max_distance, run_within, uniform};
 
@@ -113,4 +113,44 @@ fn fast_binding_slows_diffusion_without_slowing_the_steps() {
         "{error} {:?}",
         solver.stats()
     );
+}
+
+#[test]
+fn a_fast_neutralisation_keeps_its_invariant_in_few_steps() {
+    // With equal diffusivities a − b obeys the heat equation, and only one of the two is left anywhere.
+    let (grid, pi) = (cube(1, 200), std::f64::consts::PI);
+    let surplus = |sign: f64, t: f64| {
+        field(&grid, |[x, _, _]| {
+            (sign * (0.2 + (pi * x).cos() * (-pi * pi * t).exp())).max(0.0)
+        })
+    };
+    let species = [("a", 1.0), ("b", -1.0)]
+        .map(|(name, sign)| Species::new(name, surplus(sign, 0.0)).with_diffusivity(1.0));
+    let problem = Problem::new(species).with_reactions_fn(|[a, b]| [-1e7 * a * b; 2]);
+    let mut solver = Solver::new(problem, StepControl::new(1e-3)).unwrap();
+    run_within(&mut solver, 0.1, 1.2);
+    let [a, b] = ["a", "b"].map(|name| solver.state().field(name).unwrap());
+    assert!((a.integral() - b.integral() - 0.2).abs() < 1e-12);
+    assert!(
+        max_distance(a, &surplus(1.0, 0.1)) < 3e-3 && max_distance(b, &surplus(-1.0, 0.1)) < 3e-3
+    );
+    assert!(
+        solver
+            .state()
+            .moved_masses()
+            .all(|moved| moved < 3e-3 * 0.5)
+    );
+    assert!(solver.stats().accepted_steps < 2000, "{:?}", solver.stats());
+}
+
+#[test]
+fn a_periodic_species_reacts_alike_on_its_repeated_side() {
+    let carried = uniform("a", 1.0)
+        .with_velocity(Axis::X, 1.0)
+        .with_boundaries(Boundaries::all(Boundary::Periodic));
+    let problem = Problem::new([carried, uniform("b", 0.0)]).with_reactions_fn(|[a, _]| [-a, a]);
+    let mut solver = Solver::new(problem, StepControl::default()).unwrap();
+    solver.run_to(1.0).unwrap();
+    let product = &solver.state().fields()[1];
+    assert!(product.min() == product.max() && (product.max() + (-1f64).exp_m1()).abs() < 1e-4);
 }
