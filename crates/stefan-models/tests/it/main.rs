@@ -4,5 +4,6 @@ mod cases;
 mod exact;
 mod failures;
 mod loads;
+mod papers;
 mod reference;
 mod support;

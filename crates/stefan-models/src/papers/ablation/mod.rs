@@ -8,7 +8,7 @@
 //! use stefan_models::papers::Resolution;
 //! use stefan_models::papers::ablation::{Scheme, Solver};
 //!
-//! let mut solver = Solver::new(Scheme::C, 1.0, 15.0, Resolution::new(300, 0.005)?)?;
+//! let mut solver = Solver::new(Scheme::C, 1.0, 15.0, Resolution::new(1200, 0.005)?)?;
 //! solver.run_to(2.0)?;
 //! assert!((solver.front() - 0.370_383).abs() < 1e-5);
 //! # Ok::<(), stefan_models::Error>(())
@@ -20,7 +20,8 @@
 //! - (d) and (e) converge at order 2 to a front that is too deep, because the far condition is
 //!   wrong on a finite mesh. For β = 1 at t = π/4 + 1 the bias is 1.4e-3 with extent 12, and it
 //!   falls as 1/extent².
-//! - The front hardly depends on the mesh in space, so it says little about the profile's accuracy.
+//! - (c) to (e) start from a sampled profile, so their front has an error of order 2 in the spacing
+//!   h as well. For (c) with β = 1 at t = 2 it is 0.018·h².
 //!
 //! The general [`Solver`](crate::Solver) has none of these faults, and estimates its error.
 
