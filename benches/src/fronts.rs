@@ -93,6 +93,6 @@ pub fn box_step(nodes: usize) -> impl Workload {
     let start = equation.start(mesh, |_| 0.0).expect("the start is finite");
     let mut solver = keller_box::Solver::new(equation, start, 1e-4).expect("the step is positive");
     Repeated::new(nodes, move || {
-        solver.step(f64::MAX).expect("the step succeeds");
+        solver.step(1e4).expect("the step succeeds");
     })
 }
