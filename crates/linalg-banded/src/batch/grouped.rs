@@ -4,12 +4,15 @@
 use super::sweep::{Doubt, Sweep};
 use super::tile::Tile;
 use crate::Scalar;
+use crate::buffer::prefetch;
 use crate::pack::Pack;
 
 /// The vectors that are swept together.
 const STRIP: usize = 4;
 /// The rows between two looks at the doubt.
 const ROWS: usize = 16;
+/// How many rows ahead the forward and the backward sweep prefetch.
+const ROWS_AHEAD: [usize; 2] = [8, 16];
 /// Strips of a wider row would each make a pass over all its pages.
 const MAX_ROW_BYTES: usize = 512;
 
@@ -45,6 +48,9 @@ pub(super) fn hurry<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
                 let cells = &mut cells[fields * at..][..fields * strip];
                 for (vector, above) in above.iter_mut().enumerate() {
                     let at = vector * P::LEN;
+                    for entries in [lower, diagonal, upper, rhs] {
+                        prefetch(entries.as_ptr().wrapping_add(at + ROWS_AHEAD[0] * width));
+                    }
                     let equation = [
                         pack.load(lower, at),
                         pack.load(diagonal, at),
@@ -87,7 +93,9 @@ pub(super) fn substitute<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
                 &cells[fields * at..][..fields * strip],
                 &mut values[at..][..strip],
             );
+            let upcoming = values.as_ptr().wrapping_sub(ROWS_AHEAD[1] * width);
             for (vector, below) in below.iter_mut().enumerate() {
+                prefetch(upcoming.wrapping_add(vector * P::LEN));
                 *below = sweep.backward(pack, row, *below, &cells[fields * vector * P::LEN..]);
                 pack.store(*below, values, vector * P::LEN);
             }
