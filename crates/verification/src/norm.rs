@@ -1,3 +1,5 @@
+use std::ops::{Add, Range};
+
 use crate::Error;
 use crate::error::{Allowed, at_least, finite};
 
@@ -26,56 +28,108 @@ pub enum Norm {
 impl Norm {
     /// The norm of `values`, each with weight 1.
     pub fn of(self, values: &[f64]) -> Result<f64, Error> {
-        Allowed::Finite.entries("value", values.iter().copied())?;
-        self.measure(values.iter().map(|&value| (value, 1.0)))
+        self.measure(values.len(), |range| {
+            values[range].iter().map(|&value| (value, 1.0))
+        })
+        .or_else(|error| blame(error, &[("value", values)]))
     }
 
     /// The norm of `a − b`, each entry with weight 1.
     pub fn distance(self, a: &[f64], b: &[f64]) -> Result<f64, Error> {
-        self.measure(differences(a, b)?.map(|difference| (difference, 1.0)))
+        self.measure_difference(a, b, |range| range.map(|_| 1.0))
     }
 
     /// The norm of `a − b` with positive weights, such as the volumes of a grid's cells.
     pub fn weighted_distance(self, a: &[f64], b: &[f64], weights: &[f64]) -> Result<f64, Error> {
         same_length(a, weights)?;
         Allowed::Positive.entries("weight", weights.iter().copied())?;
-        self.measure(differences(a, b)?.zip(weights.iter().copied()))
+        self.measure_difference(a, b, |range| weights[range].iter().copied())
     }
 
-    fn measure(
+    fn measure_difference<W: Iterator<Item = f64>>(
         self,
-        terms: impl ExactSizeIterator<Item = (f64, f64)> + Clone,
+        a: &[f64],
+        b: &[f64],
+        weights: impl Fn(Range<usize>) -> W,
     ) -> Result<f64, Error> {
-        at_least(1, terms.len())?;
-        let largest = terms
-            .clone()
-            .fold(0.0, |largest, (value, _)| value.abs().max(largest));
+        same_length(a, b)?;
+        self.measure(a.len(), |range| {
+            let pairs = a[range.clone()].iter().zip(&b[range.clone()]);
+            pairs.map(|(a, b)| a - b).zip(weights(range))
+        })
+        .or_else(|error| {
+            blame(
+                error,
+                &[("first array's value", a), ("second array's value", b)],
+            )
+        })
+    }
+
+    /// `terms` gives the values and weights of a range. One that is not finite counts as an overflow.
+    fn measure<T: Iterator<Item = (f64, f64)>>(
+        self,
+        len: usize,
+        terms: impl Fn(Range<usize>) -> T,
+    ) -> Result<f64, Error> {
+        at_least(1, len)?;
+        // Unlike `f64::max`, this keeps a NaN from either side.
+        let greater = |a: f64, b: f64| (if a < b { b } else { a }) + 0.0 * b;
+        let largest = finite(reduce(len, &terms, |value, _| value.abs(), greater))?;
         if largest == 0.0 {
             return Ok(0.0);
         }
         // Relative to the largest entry, squares neither overflow nor all underflow.
-        let sum = |power: i32| -> f64 {
-            terms
-                .clone()
-                .map(|(value, weight)| weight * (value.abs() / largest).powi(power))
-                .sum()
+        let magnitudes = || {
+            reduce(
+                len,
+                &terms,
+                |value, weight| weight * (value / largest).abs(),
+                f64::add,
+            )
         };
+        let squares = || {
+            reduce(
+                len,
+                &terms,
+                |value, weight| weight * (value / largest).powi(2),
+                f64::add,
+            )
+        };
+        let weights = || finite(reduce(len, &terms, |_, weight| weight, f64::add));
         let relative = match self {
-            Self::L1 => sum(1),
-            Self::L2 => sum(2).sqrt(),
+            Self::L1 => magnitudes(),
+            Self::L2 => squares().sqrt(),
             Self::Max => 1.0,
-            Self::Mean => sum(1) / finite(sum(0))?,
-            Self::RootMeanSquare => (sum(2) / finite(sum(0))?).sqrt(),
+            Self::Mean => magnitudes() / weights()?,
+            Self::RootMeanSquare => (squares() / weights()?).sqrt(),
         };
         finite(largest * relative)
     }
 }
 
-fn differences(a: &[f64], b: &[f64]) -> Result<impl ExactSizeIterator<Item = f64> + Clone, Error> {
-    same_length(a, b)?;
-    Allowed::Finite.entries("first array's value", a.iter().copied())?;
-    Allowed::Finite.entries("second array's value", b.iter().copied())?;
-    Ok(a.iter().zip(b).map(|(a, b)| a - b))
+/// Combines the `map` of every term. Separate running results let the loop vectorise.
+fn reduce<T: Iterator<Item = (f64, f64)>>(
+    len: usize,
+    terms: impl Fn(Range<usize>) -> T,
+    map: impl Fn(f64, f64) -> f64,
+    combine: impl Fn(f64, f64) -> f64,
+) -> f64 {
+    const LANES: usize = 32;
+    let mut lanes = [0.0; LANES];
+    for start in (0..len).step_by(LANES) {
+        for (lane, (value, weight)) in lanes.iter_mut().zip(terms(start..len.min(start + LANES))) {
+            *lane = combine(*lane, map(value, weight));
+        }
+    }
+    lanes.into_iter().fold(0.0, combine)
+}
+
+/// Fails with the first entry that is not finite, or else with `error`.
+fn blame(error: Error, arrays: &[(&'static str, &[f64])]) -> Result<f64, Error> {
+    for (name, values) in arrays {
+        Allowed::Finite.entries(name, values.iter().copied())?;
+    }
+    Err(error)
 }
 
 fn same_length(a: &[f64], b: &[f64]) -> Result<(), Error> {

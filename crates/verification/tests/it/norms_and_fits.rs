@@ -111,3 +111,19 @@ fn a_power_law_has_the_least_squares_slope_and_its_standard_error() {
     assert!(PowerLaw::fit([(2.0, 1.0), (2.0, 8.0)]).is_err());
     assert!(PowerLaw::fit([(1.0, 0.0), (2.0, 8.0)]).is_err());
 }
+
+#[test]
+fn every_entry_of_a_long_array_counts() {
+    let ramp: Vec<f64> = (1..=100).map(f64::from).collect();
+    let expected = [5050.0, 338_350_f64.sqrt(), 100.0, 50.5, 3383.5_f64.sqrt()];
+    for (norm, expected) in NORMS.into_iter().zip(expected) {
+        assert_relative_eq!(norm.of(&ramp).unwrap(), expected, max_relative = 1e-15);
+        for (place, bad) in (0..100).zip([f64::NAN, f64::INFINITY, -f64::INFINITY].iter().cycle()) {
+            let mut spoilt = ramp.clone();
+            spoilt[place] = *bad;
+            for result in [norm.of(&spoilt), norm.distance(&ramp, &spoilt)] {
+                assert!(matches!(result, Err(Error::InvalidEntry { index, .. }) if index == place));
+            }
+        }
+    }
+}
