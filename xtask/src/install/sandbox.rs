@@ -92,7 +92,9 @@ impl Sandbox {
         let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
         cargo
             .current_dir(folder)
-            .env("CARGO_TARGET_DIR", build_folder());
+            .env("CARGO_TARGET_DIR", build_folder())
+            // As in the workspace, so that new projects and the command share compiled crates.
+            .env("CARGO_PROFILE_DEV_DEBUG", "false");
         cargo
     }
 }
