@@ -1,6 +1,6 @@
 //! Conditions on the sides of a box.
 
-use crate::{Axis, Error, Function, Grid, Side};
+use crate::{Axis, Error, Function, Geometry, Grid, Side};
 
 /// The condition on one side. A flux is per unit area, and positive into the box.
 #[derive(Clone, Debug)]
@@ -97,11 +97,14 @@ impl Boundaries {
         })
     }
 
-    /// Checks that periodic sides of the grid come in pairs.
+    /// Checks that periodic sides of the grid come in pairs, and not along a radius.
     ///
     /// # Errors
-    /// [`Error::UnpairedPeriodic`].
+    /// [`Error::UnpairedPeriodic`] or [`Error::PeriodicRadius`].
     pub fn validate(&self, grid: &Grid) -> Result<(), Error> {
+        if grid.geometry() != Geometry::Cartesian && self.periodic_sides(Axis::X).contains(&true) {
+            return Err(Error::PeriodicRadius);
+        }
         for &axis in grid.axes() {
             let [low, high] = self.periodic_sides(axis);
             if low != high {

@@ -1,6 +1,6 @@
 //! The crate's error type.
 
-use crate::{Axis, Point};
+use crate::{Axis, Geometry, Point};
 
 /// Why a problem was refused or a run failed.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -54,7 +54,7 @@ pub enum Error {
     GridMismatch,
     /// The paper's schemes were given a grid that they do not serve.
     #[error(
-        "this scheme needs a two-dimensional grid with equal intervals, at least two along each axis"
+        "this scheme needs a two-dimensional Cartesian grid with equal intervals, at least two along each axis"
     )]
     UnsupportedGrid,
     /// Only one of the two sides of an axis is periodic.
@@ -118,6 +118,26 @@ pub enum Error {
         /// The time of the last good state.
         time: f64,
     },
+    /// A cylindrical or spherical grid starts below a radius of 0.
+    #[error("x is a radius and cannot be negative, but it starts at {radius:?}")]
+    NegativeRadius {
+        /// The least x.
+        radius: f64,
+    },
+    /// A grid has more axes than its geometry.
+    #[error(
+        "a {geometry} grid has {}, but this one has {dimension} axes",
+        if geometry.max_dimension() == 1 { "only the radius x" } else { "only the radius x and the axis y" }
+    )]
+    UnsupportedGeometry {
+        /// The geometry.
+        geometry: Geometry,
+        /// The number of axes given.
+        dimension: usize,
+    },
+    /// A side at the end of a radius is periodic.
+    #[error("x is a radius, so its sides cannot be periodic")]
+    PeriodicRadius,
 }
 
 /// Returns `value` if it is finite and `holds`, and otherwise the error that names it.

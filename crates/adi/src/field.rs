@@ -101,7 +101,7 @@ impl Field {
         self.values
     }
 
-    /// The integral over the box, by the trapezoid rule: the mass that the schemes keep.
+    /// The integral over the volume, as in [`Grid::integral`]: the mass that the schemes keep.
     pub fn integral(&self) -> f64 {
         self.grid.trapezoid(&self.values)
     }

@@ -2,7 +2,11 @@
 
 use std::{ops::RangeInclusive, sync::Arc};
 
-use crate::{Axis, Error, Row, Side, error::require};
+use crate::{
+    Axis, Error, Geometry, Row, Side,
+    error::require,
+    grid_line::{Line, Spacing},
+};
 
 /// A position. Coordinates beyond a grid's dimension are 0.
 pub type Point = [f64; 3];
@@ -11,35 +15,20 @@ pub type Point = [f64; 3];
 ///
 /// An axis with `n` intervals has `n + 1` nodes. Values are stored with x varying fastest, then y,
 /// then z. An axis beyond the grid's dimension has one node, at 0, of width 1. Cloning is cheap.
+///
+/// A node's cell reaches halfway to its neighbours. Volumes and areas are products of one factor
+/// for each axis, so in every [`Geometry`] the divergence of a flux `F` along an axis is
+/// `(A[i]·F[i] − A[i−1]·F[i−1]) / V[i]`, with [`Grid::face_areas`] and [`Grid::volumes`].
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(
     feature = "serde",
-    serde(try_from = "Vec<Spacing>", into = "Vec<Spacing>")
+    serde(try_from = "Vec<StoredAxis>", into = "Vec<StoredAxis>")
 )]
 pub struct Grid {
     dimension: usize,
+    geometry: Geometry,
     lines: Arc<[Line; 3]>,
-}
-
-/// What defines the nodes of one axis.
-#[derive(Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
-enum Spacing {
-    Uniform {
-        min: f64,
-        max: f64,
-        intervals: usize,
-    },
-    Nodes(Vec<f64>),
-}
-
-#[derive(Debug, PartialEq)]
-struct Line {
-    nodes: Vec<f64>,
-    widths: Vec<f64>,
-    spacing: Option<f64>,
 }
 
 impl Grid {
@@ -98,20 +87,47 @@ impl Grid {
             require("intervals", intervals as f64, intervals > 0, "at least 1")?;
             *count = intervals.saturating_add(1);
         }
-        // In one dimension the positions and the widths are each as large as a field.
-        probe_memory(shape, if dimension == 1 { 3 } else { 1 })?;
-        let mut lines = [(); 3].map(|()| Line {
-            nodes: vec![0.0],
-            widths: vec![1.0],
-            spacing: None,
-        });
+        // In one dimension each of a line's arrays is as large as a field.
+        probe_memory(shape, if dimension == 1 { 1 + Line::ARRAYS } else { 1 })?;
+        let mut lines = [(); 3].map(|()| Line::absent());
         for (axis, spacing) in Axis::ALL.into_iter().zip(axes) {
             lines[axis.index()] = Line::new(axis, spacing)?;
         }
         Ok(Self {
             dimension,
+            geometry: Geometry::Cartesian,
             lines: Arc::new(lines),
         })
+    }
+
+    /// The same nodes in other coordinates.
+    ///
+    /// ```
+    /// use adi::{Geometry, Grid};
+    ///
+    /// let can = Grid::new([0.0..=1.0, 0.0..=3.0], [8, 24])?.with_geometry(Geometry::Cylindrical)?;
+    /// assert!((can.volume() - 3.0 * std::f64::consts::PI).abs() < 1e-14);
+    /// # Ok::<(), adi::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the geometry has fewer axes than the grid, a radius is negative, or a cell's volume is
+    /// beyond the range of `f64`.
+    pub fn with_geometry(mut self, geometry: Geometry) -> Result<Self, Error> {
+        if self.dimension > geometry.max_dimension() {
+            return Err(Error::UnsupportedGeometry {
+                geometry,
+                dimension: self.dimension,
+            });
+        }
+        Arc::make_mut(&mut self.lines)[0].measure(geometry)?;
+        self.geometry = geometry;
+        Ok(self)
+    }
+
+    /// The coordinates.
+    pub fn geometry(&self) -> Geometry {
+        self.geometry
     }
 
     /// The number of axes: 1, 2 or 3.
@@ -152,6 +168,46 @@ impl Grid {
     /// The width of each node's cell along an axis: the weights of the trapezoid rule.
     pub fn widths(&self, axis: Axis) -> &[f64] {
         &self.lines[axis.index()].widths
+    }
+
+    /// This axis's factor in the volume of each node's cell: its width, but along a radius.
+    pub fn volumes(&self, axis: Axis) -> &[f64] {
+        &self.lines[axis.index()].volumes
+    }
+
+    /// This axis's factor in the area of the face in the middle of each interval: 1, but along a
+    /// radius. The other factors are the [`Grid::volumes`] of the other axes.
+    pub fn face_areas(&self, axis: Axis) -> &[f64] {
+        &self.lines[axis.index()].face_areas
+    }
+
+    /// As [`Grid::face_areas`], for a face at any position along the axis.
+    pub fn area_at(&self, axis: Axis, position: f64) -> f64 {
+        match axis {
+            Axis::X => self.geometry.area(position),
+            Axis::Y | Axis::Z => 1.0,
+        }
+    }
+
+    /// As [`Grid::face_areas`], for a side. It is 0 at a radius of 0.
+    pub fn side_area(&self, side: Side) -> f64 {
+        let nodes = self.nodes(side.axis());
+        let end = if side.is_max() { nodes.len() - 1 } else { 0 };
+        self.area_at(side.axis(), nodes[end])
+    }
+
+    /// The volume of the cell of the node with indices `[i, j, k]`.
+    ///
+    /// # Panics
+    /// If there is no such node.
+    pub fn cell_volume(&self, [i, j, k]: [usize; 3]) -> f64 {
+        self.volumes(Axis::X)[i] * (self.volumes(Axis::Y)[j] * self.volumes(Axis::Z)[k])
+    }
+
+    /// The volume of the whole grid.
+    pub fn volume(&self) -> f64 {
+        let along = |axis| compensated_sum(self.volumes(axis).iter().copied());
+        Axis::ALL.map(along).iter().product()
     }
 
     /// The distance between nodes along an axis made by [`Grid::new`].
@@ -234,7 +290,8 @@ impl Grid {
         Ok(values)
     }
 
-    /// The integral over the box of one value a node, by the trapezoid rule with compensated sums.
+    /// The integral of one value a node: the compensated sum of each value times its cell's volume,
+    /// which in a box is the trapezoid rule.
     ///
     /// This is the quantity that the conservative schemes keep.
     ///
@@ -246,11 +303,11 @@ impl Grid {
     }
 
     pub(crate) fn trapezoid(&self, values: &[f64]) -> f64 {
-        let [x, y, z] = Axis::ALL.map(|axis| self.widths(axis));
+        let [x, y, z] = Axis::ALL.map(|axis| self.volumes(axis));
         let rows = values.chunks_exact(x.len()).enumerate();
         compensated_sum(rows.map(|(number, row)| {
             let area = y[number % y.len()] * z[number / y.len()];
-            area * compensated_sum(row.iter().zip(x).map(|(value, width)| value * width))
+            area * compensated_sum(row.iter().zip(x).map(|(value, volume)| value * volume))
         }))
     }
 
@@ -265,59 +322,6 @@ impl Grid {
                 found,
             })
         }
-    }
-}
-
-impl Line {
-    fn new(axis: Axis, spacing: Spacing) -> Result<Self, Error> {
-        let (nodes, spacing) = match spacing {
-            Spacing::Nodes(nodes) => (nodes, None),
-            Spacing::Uniform {
-                min,
-                max,
-                intervals,
-            } => {
-                let name = [
-                    "the length along x",
-                    "the length along y",
-                    "the length along z",
-                ];
-                let length = require(
-                    name[axis.index()],
-                    max - min,
-                    max > min,
-                    "positive and finite",
-                )?;
-                let count = intervals as f64;
-                let mut nodes: Vec<f64> = (0..=intervals)
-                    .map(|i| min + length * (i as f64 / count))
-                    .collect();
-                nodes[intervals] = max;
-                (nodes, Some(length / count))
-            }
-        };
-        let misplaced = |&i: &usize| {
-            !nodes[i].is_finite()
-                || (i > 0 && !(nodes[i] > nodes[i - 1] && (nodes[i] - nodes[i - 1]).is_normal()))
-        };
-        if let Some(index) = (0..nodes.len()).find(misplaced) {
-            return Err(Error::InvalidNodes {
-                axis,
-                index,
-                position: nodes[index],
-            });
-        }
-        let mut widths = vec![0.0; nodes.len()];
-        for (i, pair) in nodes.windows(2).enumerate() {
-            let half = 0.5 * spacing.unwrap_or(pair[1] - pair[0]);
-            widths[i] += half;
-            widths[i + 1] += half;
-        }
-        Ok(Self {
-            nodes,
-            widths,
-            spacing,
-        })
     }
 }
 
@@ -352,29 +356,84 @@ fn compensated_sum(terms: impl Iterator<Item = f64>) -> f64 {
     if sum.is_finite() { sum + lost } else { sum }
 }
 
+/// An axis as it is stored. A radius wraps its nodes in the name of its geometry, so a Cartesian
+/// grid is the plain list of its axes.
 #[cfg(feature = "serde")]
-impl TryFrom<Vec<Spacing>> for Grid {
+#[derive(serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum StoredAxis {
+    Uniform {
+        min: f64,
+        max: f64,
+        intervals: usize,
+    },
+    Nodes(Vec<f64>),
+    Cylindrical(Spacing),
+    Spherical(Spacing),
+}
+
+#[cfg(feature = "serde")]
+impl TryFrom<Vec<StoredAxis>> for Grid {
     type Error = Error;
 
-    fn try_from(axes: Vec<Spacing>) -> Result<Self, Error> {
-        Self::build(axes)
+    fn try_from(stored: Vec<StoredAxis>) -> Result<Self, Error> {
+        let mut geometry = Geometry::Cartesian;
+        let mut axes = Vec::new();
+        for (index, axis) in stored.into_iter().enumerate() {
+            let (coordinates, spacing) = match axis {
+                StoredAxis::Uniform {
+                    min,
+                    max,
+                    intervals,
+                } => (
+                    Geometry::Cartesian,
+                    Spacing::Uniform {
+                        min,
+                        max,
+                        intervals,
+                    },
+                ),
+                StoredAxis::Nodes(nodes) => (Geometry::Cartesian, Spacing::Nodes(nodes)),
+                StoredAxis::Cylindrical(spacing) => (Geometry::Cylindrical, spacing),
+                StoredAxis::Spherical(spacing) => (Geometry::Spherical, spacing),
+            };
+            if coordinates != Geometry::Cartesian {
+                require(
+                    "the index of the radial axis",
+                    index as f64,
+                    index == 0,
+                    "0",
+                )?;
+                geometry = coordinates;
+            }
+            axes.push(spacing);
+        }
+        Self::build(axes)?.with_geometry(geometry)
     }
 }
 
 #[cfg(feature = "serde")]
-impl From<Grid> for Vec<Spacing> {
+impl From<Grid> for Vec<StoredAxis> {
     fn from(grid: Grid) -> Self {
-        let describe = |Line { nodes, spacing, .. }: &Line| match spacing {
-            Some(_) => {
-                let intervals = nodes.len() - 1;
-                Spacing::Uniform {
-                    min: nodes[0],
-                    max: nodes[intervals],
+        let store =
+            |&axis: &Axis| match (axis, grid.geometry, grid.lines[axis.index()].definition()) {
+                (Axis::X, Geometry::Cylindrical, spacing) => StoredAxis::Cylindrical(spacing),
+                (Axis::X, Geometry::Spherical, spacing) => StoredAxis::Spherical(spacing),
+                (
+                    _,
+                    _,
+                    Spacing::Uniform {
+                        min,
+                        max,
+                        intervals,
+                    },
+                ) => StoredAxis::Uniform {
+                    min,
+                    max,
                     intervals,
-                }
-            }
-            None => Spacing::Nodes(nodes.clone()),
-        };
-        grid.lines[..grid.dimension].iter().map(describe).collect()
+                },
+                (_, _, Spacing::Nodes(nodes)) => StoredAxis::Nodes(nodes),
+            };
+        grid.axes().iter().map(store).collect()
     }
 }

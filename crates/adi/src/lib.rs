@@ -2,12 +2,15 @@
 
 mod axis;
 mod boundary;
+mod cell_average;
 mod control;
 mod diffusivity;
 mod error;
 mod field;
 mod function;
+mod geometry;
 mod grid;
+mod grid_line;
 mod law;
 pub mod porous;
 mod power;
@@ -25,6 +28,7 @@ pub use diffusivity::Diffusivity;
 pub use error::Error;
 pub use field::Field;
 pub use function::{Function, Row, RowFunction};
+pub use geometry::Geometry;
 pub use grid::{Grid, Point};
 pub use law::{Law, Linear, Power};
 pub use linalg_banded::SimdLevel;

@@ -111,7 +111,8 @@ impl Problem {
         require("start_time", self.start_time, true, "finite")?;
 
         let grid = self.initial.grid();
-        let (2, Some(dx), Some(dy)) = (
+        let (crate::Geometry::Cartesian, 2, Some(dx), Some(dy)) = (
+            grid.geometry(),
             grid.dimension(),
             grid.spacing(Axis::X),
             grid.spacing(Axis::Y),

@@ -5,6 +5,7 @@ mod common;
 mod extinction;
 mod failures;
 mod fronts;
+mod grids;
 mod orders;
 mod porous;
 mod sweeps;
