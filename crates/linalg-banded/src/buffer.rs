@@ -1,6 +1,6 @@
 //! Storage that grows on demand and is then reused.
 
-use crate::{Error, Scalar};
+use crate::{Element, Error};
 
 /// The size of a cache line in bytes, and of the widest vector.
 pub(crate) const CACHE_LINE: usize = 64;
@@ -23,7 +23,7 @@ pub(crate) struct AlignedBuffer<T> {
     start: usize,
 }
 
-impl<T: Scalar> AlignedBuffer<T> {
+impl<T: Element> AlignedBuffer<T> {
     /// Room for `len` numbers, holding whatever was there before.
     pub(crate) fn reserve(&mut self, len: usize) -> Result<&mut [T], Error> {
         let padded = len.saturating_add(CACHE_LINE / size_of::<T>());

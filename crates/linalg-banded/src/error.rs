@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::Scalar;
+use crate::Element;
 
 /// Why a system was not solved.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -189,7 +189,7 @@ pub(crate) fn check_len(operand: Operand, expected: usize, found: usize) -> Resu
 }
 
 #[inline(always)]
-pub(crate) fn first_non_finite<T: Scalar>(values: &[T]) -> Option<usize> {
+pub(crate) fn first_non_finite<T: Element>(values: &[T]) -> Option<usize> {
     // The first pass has no early exit, so it vectorises.
     if values
         .iter()
@@ -203,7 +203,7 @@ pub(crate) fn first_non_finite<T: Scalar>(values: &[T]) -> Option<usize> {
 /// Runs `substitute` on a right-hand side that is fit for factors of the given size, and checks
 /// the solution.
 #[inline(always)]
-pub(crate) fn checked_solve<T: Scalar>(
+pub(crate) fn checked_solve<T: Element>(
     size: Option<usize>,
     rhs: &mut [T],
     substitute: impl FnOnce(&mut [T]),

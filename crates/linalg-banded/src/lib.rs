@@ -5,6 +5,8 @@ mod batch;
 #[cfg(feature = "nalgebra")]
 mod block;
 mod buffer;
+#[cfg(feature = "complex")]
+mod complex;
 mod error;
 mod pack;
 mod scalar;
@@ -19,6 +21,8 @@ pub use error::{Error, Operand, Place};
 /// The version of `nalgebra` whose matrices the block solvers take.
 #[cfg(feature = "nalgebra")]
 pub use nalgebra;
-pub use scalar::Scalar;
+#[cfg(feature = "complex")]
+pub use num_complex::Complex;
+pub use scalar::{Element, Scalar};
 pub use simd::SimdLevel;
 pub use tridiagonal::{Thomas, Tridiagonal, TridiagonalLu};

@@ -3,11 +3,12 @@
 //! There is no fused multiply-add among them, so every pack rounds alike.
 
 use std::marker::PhantomData;
-use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::ops::{Add, Mul, Neg, Sub};
 
 use fearless_simd::{Select, Simd, SimdBase, SimdFloatElement, SimdMask};
 
-use crate::{Error, Scalar};
+use crate::scalar::{SealedElement, SealedScalar};
+use crate::{Element, Error, Scalar};
 
 /// The most lanes that a pack has: `f32` under AVX-512.
 pub(crate) const MAX_LANES: usize = 16;
@@ -22,23 +23,37 @@ pub(crate) trait Kernel<T> {
 
 /// A kind of vector.
 pub(crate) trait Pack: Copy {
-    type Scalar: Scalar;
+    type Scalar: Element;
     type Vector: Copy
         + Add<Output = Self::Vector>
         + Sub<Output = Self::Vector>
         + Mul<Output = Self::Vector>
-        + Div<Output = Self::Vector>
         + Neg<Output = Self::Vector>;
+    /// A real number for each lane. For real elements it is the vector itself.
+    type Magnitude: Copy + Add<Output = Self::Magnitude> + Mul<Output = Self::Magnitude>;
     const LEN: usize;
 
     fn splat(self, value: Self::Scalar) -> Self::Vector;
     fn load(self, from: &[Self::Scalar], at: usize) -> Self::Vector;
     fn store(self, vector: Self::Vector, to: &mut [Self::Scalar], at: usize);
-    fn abs(self, vector: Self::Vector) -> Self::Vector;
+    fn reciprocal(self, vector: Self::Vector) -> Self::Vector;
+    /// |re| + |im|.
+    fn abs(self, vector: Self::Vector) -> Self::Magnitude;
+    fn modulus(self, vector: Self::Vector) -> Self::Magnitude;
+    fn real_part(self, vector: Self::Vector) -> Self::Magnitude;
+    /// The vector with this real part.
+    fn widen(self, magnitude: Self::Magnitude) -> Self::Vector;
+    fn scale(self, vector: Self::Vector, factor: Self::Magnitude) -> Self::Vector;
+    /// The larger in each lane. Where one is NaN, it may be either.
+    fn max(self, a: Self::Magnitude, b: Self::Magnitude) -> Self::Magnitude;
     /// Whether `a ≤ b` in every lane. False for NaN.
-    fn all_le(self, a: Self::Vector, b: Self::Vector) -> bool;
+    fn all_le(self, a: Self::Magnitude, b: Self::Magnitude) -> bool;
     /// `then` in the lanes where `a ≤ b`, and `otherwise` in the rest.
-    fn select_le(self, a_b: [Self::Vector; 2], then_otherwise: [Self::Vector; 2]) -> Self::Vector;
+    fn select_le(
+        self,
+        a_b: [Self::Magnitude; 2],
+        then_otherwise: [Self::Vector; 2],
+    ) -> Self::Vector;
     /// The lanes of `a` and `b` in turn.
     fn interleave(self, a: Self::Vector, b: Self::Vector) -> (Self::Vector, Self::Vector);
 
@@ -48,8 +63,16 @@ pub(crate) trait Pack: Copy {
     }
 
     #[inline(always)]
+    fn magnitude(self, value: <Self::Scalar as SealedElement>::Magnitude) -> Self::Magnitude {
+        self.real_part(self.splat(Self::Scalar::with_real_part(value)))
+    }
+
+    #[inline(always)]
     fn all_finite(self, vector: Self::Vector) -> bool {
-        self.all_le(vector * self.zero(), self.zero())
+        self.all_le(
+            self.real_part(vector * self.zero()),
+            self.real_part(self.zero()),
+        )
     }
 
     #[inline(always)]
@@ -83,9 +106,10 @@ impl<T> Single<T> {
     }
 }
 
-impl<T: Scalar> Pack for Single<T> {
+impl<T: Element> Pack for Single<T> {
     type Scalar = T;
     type Vector = T;
+    type Magnitude = T::Magnitude;
     const LEN: usize = 1;
 
     #[inline(always)]
@@ -104,17 +128,47 @@ impl<T: Scalar> Pack for Single<T> {
     }
 
     #[inline(always)]
-    fn abs(self, vector: T) -> T {
-        vector.abs()
+    fn reciprocal(self, vector: T) -> T {
+        vector.inverted()
     }
 
     #[inline(always)]
-    fn all_le(self, a: T, b: T) -> bool {
+    fn abs(self, vector: T) -> T::Magnitude {
+        vector.abs1()
+    }
+
+    #[inline(always)]
+    fn modulus(self, vector: T) -> T::Magnitude {
+        vector.abs2()
+    }
+
+    #[inline(always)]
+    fn real_part(self, vector: T) -> T::Magnitude {
+        vector.real_part()
+    }
+
+    #[inline(always)]
+    fn widen(self, magnitude: T::Magnitude) -> T {
+        T::with_real_part(magnitude)
+    }
+
+    #[inline(always)]
+    fn scale(self, vector: T, factor: T::Magnitude) -> T {
+        vector.scaled_by(factor)
+    }
+
+    #[inline(always)]
+    fn max(self, a: T::Magnitude, b: T::Magnitude) -> T::Magnitude {
+        a.at_least(b)
+    }
+
+    #[inline(always)]
+    fn all_le(self, a: T::Magnitude, b: T::Magnitude) -> bool {
         a <= b
     }
 
     #[inline(always)]
-    fn select_le(self, [a, b]: [T; 2], [then, otherwise]: [T; 2]) -> T {
+    fn select_le(self, [a, b]: [T::Magnitude; 2], [then, otherwise]: [T; 2]) -> T {
         if a <= b { then } else { otherwise }
     }
 
@@ -138,6 +192,7 @@ impl<T, S> Wide<T, S> {
 impl<T: Scalar + SimdFloatElement, S: Simd> Pack for Wide<T, S> {
     type Scalar = T;
     type Vector = T::Native<S>;
+    type Magnitude = T::Native<S>;
     const LEN: usize = <T::Native<S> as SimdBase<S>>::LEN;
 
     #[inline(always)]
@@ -156,8 +211,38 @@ impl<T: Scalar + SimdFloatElement, S: Simd> Pack for Wide<T, S> {
     }
 
     #[inline(always)]
+    fn reciprocal(self, vector: Self::Vector) -> Self::Vector {
+        self.splat(T::ONE) / vector
+    }
+
+    #[inline(always)]
     fn abs(self, vector: Self::Vector) -> Self::Vector {
         vector.abs()
+    }
+
+    #[inline(always)]
+    fn modulus(self, vector: Self::Vector) -> Self::Vector {
+        vector.abs()
+    }
+
+    #[inline(always)]
+    fn real_part(self, vector: Self::Vector) -> Self::Vector {
+        vector
+    }
+
+    #[inline(always)]
+    fn widen(self, magnitude: Self::Vector) -> Self::Vector {
+        magnitude
+    }
+
+    #[inline(always)]
+    fn scale(self, vector: Self::Vector, factor: Self::Vector) -> Self::Vector {
+        vector * factor
+    }
+
+    #[inline(always)]
+    fn max(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        a.max(b)
     }
 
     #[inline(always)]

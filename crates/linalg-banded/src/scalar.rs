@@ -1,4 +1,7 @@
-//! The floating-point types.
+//! The number types.
+//!
+//! The items of the sealed traits are in scope wherever a user's code is generic over [`Scalar`].
+//! Their names therefore avoid those of `num-traits` and `nalgebra`, which would turn ambiguous.
 
 use std::fmt::Debug;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
@@ -7,13 +10,14 @@ use crate::banded::Factorisation;
 use crate::batch::TileSolve;
 use crate::{Error, SimdLevel};
 
-/// `f64` or `f32`. The trait is sealed.
-pub trait Scalar:
-    Sealed
+/// The entries of a matrix: `f64`, `f32` or, with the feature `complex`, a `Complex` of either.
+/// The trait is sealed.
+pub trait Element:
+    SealedElement
     + Copy
     + Debug
     + Default
-    + PartialOrd
+    + PartialEq
     + Send
     + Sync
     + 'static
@@ -27,34 +31,132 @@ pub trait Scalar:
 {
 }
 
-/// What the solvers need of a scalar.
-///
-/// The vector kernels are reached through it so that they are compiled once, here, and not again
-/// in every crate that calls them.
-pub trait Sealed: Sized {
+/// A real [`Element`]: `f64` or `f32`. The trait is sealed.
+pub trait Scalar: Element + SealedElement<Magnitude = Self> + SealedScalar + PartialOrd {}
+
+/// What the solvers need of any element.
+pub trait SealedElement: Sized {
+    /// The real type of the same precision.
+    type Magnitude: Scalar;
+
     const ZERO: Self;
     const ONE: Self;
-    const EPSILON: Self;
-    const MIN_POSITIVE: Self;
+    /// The relative error of one operation: half an epsilon, and twice that for complex numbers.
+    const ROUNDOFF: Self::Magnitude;
 
-    fn from_usize(value: usize) -> Self;
-    fn abs(self) -> Self;
     #[allow(
         clippy::wrong_self_convention,
         reason = "it mirrors the floats' own method"
     )]
     fn is_finite(self) -> bool;
-    fn solve_tile(level: SimdLevel, solve: TileSolve<'_, Self>) -> Result<(), Error>;
-    fn factor_band(level: SimdLevel, work: Factorisation<'_, Self>) -> Result<(), Error>;
+    /// |re| + |im|, by which LAPACK too compares pivots.
+    fn abs1(self) -> Self::Magnitude;
+    /// The modulus.
+    fn abs2(self) -> Self::Magnitude;
+    fn real_part(self) -> Self::Magnitude;
+    fn conjugated(self) -> Self;
+    fn with_real_part(value: Self::Magnitude) -> Self;
+    fn scaled_by(self, factor: Self::Magnitude) -> Self;
+    /// The reciprocal, with no overflow or underflow on the way to it.
+    fn inverted(self) -> Self;
+    /// The quotient, likewise.
+    fn divided_by(self, divisor: Self) -> Self;
+
+    // The vector kernels are reached through the trait so that those of `f64` are compiled once,
+    // here, and not again in every crate that calls them.
+    fn solve_tile(level: SimdLevel, solve: TileSolve<'_, Self>) -> Result<(), Error>
+    where
+        Self: Element;
+    fn factor_band(level: SimdLevel, work: Factorisation<'_, Self>) -> Result<(), Error>
+    where
+        Self: Element;
+}
+
+/// What the solvers need of a real number.
+pub trait SealedScalar: Sized {
+    const EPSILON: Self;
+    const MIN_POSITIVE: Self;
+
+    fn from_usize(value: usize) -> Self;
+    fn abs(self) -> Self;
+    fn square_root(self) -> Self;
+    fn widened(self) -> f64;
+    /// The larger of the two, or `self` if either is NaN.
+    fn at_least(self, other: Self) -> Self;
+    /// The smaller of the two, or `self` if either is NaN.
+    fn at_most(self, other: Self) -> Self;
 }
 
 macro_rules! scalar {
-    ($float:ty) => {
+    ($float:ty, $kernels:meta) => {
+        impl Element for $float {}
+
         impl Scalar for $float {}
 
-        impl Sealed for $float {
+        impl SealedElement for $float {
+            type Magnitude = Self;
+
             const ZERO: Self = 0.0;
             const ONE: Self = 1.0;
+            const ROUNDOFF: Self = <$float>::EPSILON / 2.0;
+
+            #[inline(always)]
+            fn is_finite(self) -> bool {
+                <$float>::abs(self) < <$float>::INFINITY
+            }
+
+            #[inline(always)]
+            fn abs1(self) -> Self {
+                <$float>::abs(self)
+            }
+
+            #[inline(always)]
+            fn abs2(self) -> Self {
+                <$float>::abs(self)
+            }
+
+            #[inline(always)]
+            fn real_part(self) -> Self {
+                self
+            }
+
+            #[inline(always)]
+            fn conjugated(self) -> Self {
+                self
+            }
+
+            #[inline(always)]
+            fn with_real_part(value: Self) -> Self {
+                value
+            }
+
+            #[inline(always)]
+            fn scaled_by(self, factor: Self) -> Self {
+                self * factor
+            }
+
+            #[inline(always)]
+            fn inverted(self) -> Self {
+                1.0 / self
+            }
+
+            #[inline(always)]
+            fn divided_by(self, divisor: Self) -> Self {
+                self / divisor
+            }
+
+            #[$kernels]
+            fn solve_tile(level: SimdLevel, solve: TileSolve<'_, Self>) -> Result<(), Error> {
+                level.dispatch(solve)
+            }
+
+            #[$kernels]
+            fn factor_band(level: SimdLevel, work: Factorisation<'_, Self>) -> Result<(), Error> {
+                level.dispatch(work)
+            }
+        }
+
+        impl SealedScalar for $float {
             const EPSILON: Self = <$float>::EPSILON;
             const MIN_POSITIVE: Self = <$float>::MIN_POSITIVE;
 
@@ -69,29 +171,28 @@ macro_rules! scalar {
             }
 
             #[inline(always)]
-            fn is_finite(self) -> bool {
-                <$float>::abs(self) < <$float>::INFINITY
+            fn square_root(self) -> Self {
+                self.sqrt()
             }
 
-            #[inline(never)]
-            fn solve_tile(level: SimdLevel, solve: TileSolve<'_, Self>) -> Result<(), Error> {
-                level.dispatch(solve)
+            #[inline(always)]
+            fn widened(self) -> f64 {
+                self.into()
             }
 
-            #[inline(never)]
-            fn factor_band(level: SimdLevel, work: Factorisation<'_, Self>) -> Result<(), Error> {
-                level.dispatch(work)
+            #[inline(always)]
+            fn at_least(self, other: Self) -> Self {
+                if other > self { other } else { self }
+            }
+
+            #[inline(always)]
+            fn at_most(self, other: Self) -> Self {
+                if other < self { other } else { self }
             }
         }
     };
 }
 
-scalar!(f32);
-scalar!(f64);
-
-/// The share of its terms below which the last pivot of `size` rows is only rounding error.
-///
-/// The roundings of all the rows before it add up in that pivot like a random walk.
-pub(crate) fn cancellation_limit<T: Scalar>(size: usize) -> T {
-    T::from_usize(4 * size.isqrt()) * T::EPSILON
-}
+// An `inline` function is compiled only where it is called, so only users of `f32` wait for its kernels.
+scalar!(f32, inline);
+scalar!(f64, inline(never));

@@ -1,10 +1,11 @@
 //! The factors of a band matrix, and substitution with them.
 
+use super::factor::Pivoting;
+use super::singular::Suspect;
 use super::{Banded, Factorisation};
-use crate::buffer::AlignedBuffer;
+use crate::buffer::{AlignedBuffer, resize};
 use crate::error::checked_solve;
-use crate::scalar::cancellation_limit;
-use crate::{Error, Place, Scalar, SimdLevel};
+use crate::{Element, Error, Place, SimdLevel};
 
 /// The factors of a [`Banded`] matrix, found with partial pivoting.
 ///
@@ -13,11 +14,14 @@ use crate::{Error, Place, Scalar, SimdLevel};
 pub struct BandedLu<T> {
     size: Option<usize>,
     simd: SimdLevel,
+    pivoting: Pivoting,
     pub(super) layout: Layout,
     /// The multipliers below the diagonal, the reciprocal pivots on it, and U above it.
     pub(super) entries: AlignedBuffer<T>,
     /// The row that was exchanged with each row.
     pub(super) pivots: Vec<usize>,
+    /// Two vectors, for the examination of a pivot.
+    pub(super) workspace: Vec<T>,
 }
 
 /// Where the factors stand.
@@ -39,7 +43,7 @@ impl Layout {
     }
 }
 
-impl<T: Scalar> BandedLu<T> {
+impl<T: Element> BandedLu<T> {
     /// Factors `matrix`.
     ///
     /// # Errors
@@ -57,6 +61,20 @@ impl<T: Scalar> BandedLu<T> {
         self
     }
 
+    /// Whether to compare each candidate for a pivot with the largest entry of its row.
+    ///
+    /// The scale of the rows then has no say in the pivots. Without it, rows that differ by many
+    /// orders of magnitude can cost digits, as they do in LAPACK. With it, columns that do so can.
+    #[must_use]
+    pub fn with_scaled_pivoting(mut self, scaled: bool) -> Self {
+        self.pivoting = if scaled {
+            Pivoting::Scaled
+        } else {
+            Pivoting::Partial
+        };
+        self
+    }
+
     /// Replaces the factors by those of `matrix`, reusing their storage.
     ///
     /// # Errors
@@ -64,41 +82,42 @@ impl<T: Scalar> BandedLu<T> {
     /// [`Error::OutOfMemory`]. There are then no factors.
     pub fn refactor(&mut self, matrix: &Banded<T>) -> Result<(), Error> {
         self.size = None;
-        T::factor_band(
-            self.simd,
-            Factorisation {
-                matrix,
-                factors: self,
-            },
-        )
-        .map_err(|error| matrix.non_finite_entry().unwrap_or(error))?;
-        self.check_last_pivot()?;
+        resize(&mut self.workspace, 2 * matrix.size, T::ZERO)?;
+        match self.factor(matrix, self.pivoting) {
+            // In a badly scaled matrix, the rounding error of a large row can win the pivot search.
+            Err(error @ Error::Singular { place }) if self.pivoting == Pivoting::Partial => {
+                let is_regular = self.factor(matrix, Pivoting::Scaled).is_ok()
+                    && !self.pivot_vanishes(place.row)
+                    && !self.pivot_vanishes(matrix.size - 1);
+                if !is_regular {
+                    return Err(error);
+                }
+            }
+            result => result?,
+        }
         self.size = Some(matrix.size());
         Ok(())
     }
 
-    /// Compares the last pivot with the terms subtracted from it, following its row back through
-    /// the exchanges.
-    fn check_last_pivot(&self) -> Result<(), Error> {
-        let Some(last) = self.pivots.len().checked_sub(1) else {
-            return Ok(());
+    fn factor(&mut self, matrix: &Banded<T>, pivoting: Pivoting) -> Result<(), Error> {
+        let simd = self.simd;
+        let mut suspect = Suspect::NONE;
+        let work = Factorisation {
+            matrix,
+            factors: self,
+            pivoting,
+            suspect: &mut suspect,
         };
-        let entry = |row, column| self.entries.as_slice()[self.layout.offset(row, column)];
-        let (mut row, mut subtracted) = (last, T::ZERO);
-        for step in (last.saturating_sub(self.layout.upper)..last).rev() {
-            if row <= step + self.layout.lower {
-                subtracted += (entry(row, step) * entry(step, last)).abs();
-            }
-            if row == self.pivots[step] {
-                row = step;
-            }
+        T::factor_band(simd, work).map_err(|error| matrix.non_finite_entry().unwrap_or(error))?;
+        match suspect
+            .rows(matrix.size)
+            .find(|&row| self.pivot_vanishes(row))
+        {
+            Some(row) => Err(Error::Singular {
+                place: Place::row(row),
+            }),
+            None => Ok(()),
         }
-        if subtracted * entry(last, last).abs() * cancellation_limit(last + 1) > T::ONE {
-            return Err(Error::Singular {
-                place: Place::row(last),
-            });
-        }
-        Ok(())
     }
 
     /// Overwrites `rhs` with the solution.

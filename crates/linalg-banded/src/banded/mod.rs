@@ -2,6 +2,7 @@
 
 mod factor;
 mod lu;
+pub(crate) mod singular;
 
 pub(crate) use factor::Factorisation;
 pub use lu::BandedLu;
@@ -10,7 +11,8 @@ use std::ops::Range;
 
 use crate::buffer::resize;
 use crate::error::check_len;
-use crate::{Error, Operand, Place, Scalar};
+use crate::scalar::{SealedElement, SealedScalar};
+use crate::{Element, Error, Operand, Place};
 
 /// A square matrix that is zero outside a band around its diagonal.
 ///
@@ -26,7 +28,7 @@ pub struct Banded<T> {
     entries: Vec<T>,
 }
 
-impl<T: Scalar> Banded<T> {
+impl<T: Element> Banded<T> {
     /// A matrix of zeros.
     ///
     /// # Errors
@@ -165,6 +167,14 @@ impl<T: Scalar> Banded<T> {
     fn column(&self, column: usize) -> &[T] {
         let rows = self.rows(column);
         &self.entries[self.offset(rows.start, column)..][..rows.len()]
+    }
+
+    /// The largest |re| + |im| in a row.
+    fn row_magnitude(&self, row: usize) -> T::Magnitude {
+        let columns = row.saturating_sub(self.lower)..self.size.min(row + self.upper + 1);
+        columns.fold(T::Magnitude::ZERO, |largest, column| {
+            largest.at_least(self.entries[self.offset(row, column)].abs1())
+        })
     }
 
     /// Names the first entry that is not finite, if there is one.

@@ -1,12 +1,12 @@
 //! Lines that are contiguous in memory. Square blocks of them are transposed in registers.
 
-use super::sweep::{Doubt, Sweep};
+use super::sweep::{Screen, Sweep};
 use super::tile::Tile;
 use super::{Matrices, Rows, TileSolve};
 use crate::buffer::{CACHE_LINE, prefetch};
 use crate::pack::Pack;
 use crate::tridiagonal::elimination::Reduced;
-use crate::{Error, Scalar};
+use crate::{Element, Error};
 
 /// The vectors of lines that are swept together, so that one divides while the other waits.
 const VECTORS: usize = 2;
@@ -20,7 +20,7 @@ pub(super) fn tile_width(lanes: usize) -> usize {
 
 /// Solves a tile whose lines are at least one vector long.
 #[inline(always)]
-pub(super) fn solve<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
+pub(super) fn solve<T: Element, P: Pack<Scalar = T>, S: Sweep<T>>(
     pack: P,
     sweep: S,
     work: TileSolve<'_, T>,
@@ -75,7 +75,7 @@ impl<const N: usize> Lanes<N> {
 }
 
 #[inline(always)]
-fn solve_in_blocks<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>, const N: usize>(
+fn solve_in_blocks<T: Element, P: Pack<Scalar = T>, S: Sweep<T>, const N: usize>(
     pack: P,
     sweep: S,
     TileSolve {
@@ -152,7 +152,9 @@ fn solve_in_blocks<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>, const N: usize>(
                         prefetch(address.wrapping_add((VECTORS * row + part) * N))
                     });
                 }
-                if is_inner && let Some(reached) = hurry(pack, sweep, row, &blocks, above, rows) {
+                if is_inner
+                    && let Some(reached) = forward_screened(pack, sweep, row, &blocks, above, rows)
+                {
                     (above, row) = (reached, row + N);
                     continue;
                 }
@@ -194,15 +196,15 @@ fn solve_in_blocks<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>, const N: usize>(
 
 /// Eliminates a block of inner rows. Returns the last, if all was plainly well.
 #[inline(always)]
-fn hurry<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>, const N: usize>(
+fn forward_screened<T: Element, P: Pack<Scalar = T>, S: Sweep<T>, const N: usize>(
     pack: P,
     sweep: S,
     row: usize,
     blocks: &[[[P::Vector; N]; 4]; VECTORS],
-    mut above: [Reduced<P::Vector>; VECTORS],
+    mut above: [Reduced<P>; VECTORS],
     cells: &mut [T],
-) -> Option<[Reduced<P::Vector>; VECTORS]> {
-    let (cell_len, mut doubt) = (sweep.fields() * N, Doubt::new(pack));
+) -> Option<[Reduced<P>; VECTORS]> {
+    let (cell_len, mut screen) = (sweep.fields() * N, Screen::new(pack));
     for index in 0..N {
         for (vector, block) in blocks.iter().enumerate() {
             let cell = &mut cells[(index * VECTORS + vector) * cell_len..];
@@ -212,16 +214,22 @@ fn hurry<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>, const N: usize>(
                 block[2][index],
                 block[3][index],
             ];
-            above[vector] =
-                sweep.hurry(pack, row + index, equation, above[vector], cell, &mut doubt);
+            above[vector] = sweep.forward_screened(
+                pack,
+                row + index,
+                equation,
+                above[vector],
+                cell,
+                &mut screen,
+            );
         }
     }
-    doubt.is_clear(pack).then_some(above)
+    screen.is_clear(pack).then_some(above)
 }
 
 /// The backward sweep of the group of lines that starts at `within` the tile.
 #[inline(always)]
-fn substitute<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>, const N: usize>(
+fn substitute<T: Element, P: Pack<Scalar = T>, S: Sweep<T>, const N: usize>(
     pack: P,
     sweep: S,
     cells: &[T],

@@ -1,15 +1,15 @@
 //! Lines that lie side by side in narrow groups, so that a group is one run of memory. The rows above
 //! and below stay in registers, which halves the work of the general interleaved sweep.
 
-use super::sweep::{Doubt, Sweep};
+use super::sweep::{Screen, Sweep};
 use super::tile::Tile;
-use crate::Scalar;
+use crate::Element;
 use crate::buffer::prefetch;
 use crate::pack::Pack;
 
 /// The vectors that are swept together.
 const STRIP: usize = 4;
-/// The rows between two looks at the doubt.
+/// The rows between two looks at the screen.
 const ROWS: usize = 16;
 /// How many rows ahead the forward and the backward sweep prefetch.
 const ROWS_AHEAD: [usize; 2] = [8, 16];
@@ -18,29 +18,33 @@ const MAX_ROW_BYTES: usize = 512;
 
 /// Whether a tile is made of whole strips and whole rows of its array.
 #[inline(always)]
-pub(super) fn suits<T: Scalar, P: Pack<Scalar = T>>(tile: &Tile<'_, T>) -> bool {
+pub(super) fn suits<T: Element, P: Pack<Scalar = T>>(tile: &Tile<'_, T>) -> bool {
     let is_narrow = tile.width == tile.stride && tile.width * size_of::<T>() <= MAX_ROW_BYTES;
     is_narrow && tile.width.is_multiple_of(STRIP * P::LEN) && tile.lines.size() > 2
 }
 
 /// Eliminates all inner rows, given the cells of the first, and says whether all was plainly well.
-/// The `entries` begin at the tile.
+/// The `entries` begin at the tile. The `errors` are the bounds of the first row, and room for those
+/// of the last inner one.
 #[inline(always)]
-pub(super) fn hurry<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
+pub(super) fn forward_screened<T: Element, P: Pack<Scalar = T>, S: Sweep<T>>(
     pack: P,
     sweep: S,
     [size, width]: [usize; 2],
     [lower, diagonal, upper, rhs]: [&[T]; 4],
     cells: &mut [T],
+    errors: (&[T], &mut [T]),
 ) -> bool {
+    let (first_errors, last_errors) = errors;
     let (fields, strip) = (sweep.fields(), STRIP * P::LEN);
     for lane in (0..width).step_by(strip) {
         let mut above = [sweep.reduced(pack, 0, cells); STRIP];
         for (vector, above) in above.iter_mut().enumerate() {
             *above = sweep.reduced(pack, 0, &cells[fields * (lane + vector * P::LEN)..]);
+            above.error = pack.real_part(pack.load(first_errors, lane + vector * P::LEN));
         }
         for first in (1..size - 1).step_by(ROWS) {
-            let mut doubt = Doubt::new(pack);
+            let mut screen = Screen::new(pack);
             for row in first..(first + ROWS).min(size - 1) {
                 let at = row * width + lane;
                 let (lower, diagonal) = (&lower[at..][..strip], &diagonal[at..][..strip]);
@@ -57,19 +61,22 @@ pub(super) fn hurry<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
                         pack.load(upper, at),
                         pack.load(rhs, at),
                     ];
-                    *above = sweep.hurry(
+                    *above = sweep.forward_screened(
                         pack,
                         row,
                         equation,
                         *above,
                         &mut cells[fields * at..],
-                        &mut doubt,
+                        &mut screen,
                     );
                 }
             }
-            if !doubt.is_clear(pack) {
+            if !screen.is_clear(pack) {
                 return false;
             }
+        }
+        for (vector, above) in above.iter().enumerate() {
+            pack.store(pack.widen(above.error), last_errors, lane + vector * P::LEN);
         }
     }
     true
@@ -77,7 +84,7 @@ pub(super) fn hurry<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
 
 /// The backward sweep. Says whether the solution is finite.
 #[inline(always)]
-pub(super) fn substitute<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
+pub(super) fn substitute<T: Element, P: Pack<Scalar = T>, S: Sweep<T>>(
     pack: P,
     sweep: S,
     [size, width]: [usize; 2],

@@ -1,10 +1,10 @@
 //! Lines that lie side by side in memory, so that one load fetches a row of several.
 
-use super::sweep::{Doubt, Sweep};
+use super::sweep::{Screen, Sweep};
 use super::{Matrices, Rows, TileSolve, grouped};
 use crate::buffer::{CACHE_LINE, prefetch};
 use crate::pack::Pack;
-use crate::{Error, Lines, Scalar};
+use crate::{Element, Error, Lines};
 
 /// The most bytes in a row of a tile.
 const ROW_BYTES: usize = 1024;
@@ -23,7 +23,7 @@ pub(super) fn tile_width<T>(lines: &Lines) -> usize {
 
 /// Solves a tile that is at least one vector wide.
 #[inline(always)]
-pub(super) fn solve<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
+pub(super) fn solve<T: Element, P: Pack<Scalar = T>, S: Sweep<T>>(
     pack: P,
     sweep: S,
     TileSolve {
@@ -46,8 +46,12 @@ pub(super) fn solve<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
         .min(ROW_BYTES / size_of::<T>())
         .next_multiple_of(P::LEN);
     let scratch =
-        scratch.reserve(widest * (3 + (extents[tile.lines.axis] + 1) * sweep.fields()))?;
-    let (produced, cells) = scratch.split_at_mut(3 * padded);
+        scratch.reserve(widest * (5 + (extents[tile.lines.axis] + 1) * sweep.fields()))?;
+    let (produced, rest) = scratch.split_at_mut(3 * padded);
+    // The error bounds of the pivots are kept for two rows only.
+    let (mut errors_above, rest) = rest.split_at_mut(padded);
+    let (mut errors, cells) = rest.split_at_mut(padded);
+    errors_above.fill(T::ZERO);
     // A row of zeros stands above the first row.
     cells[..row_len].fill(T::ZERO);
     let ahead = ROWS_AHEAD * tile.stride;
@@ -60,7 +64,15 @@ pub(super) fn solve<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
         {
             let [lower, diagonal, upper] = arrays.map(|array| &array[tile.offset(0)..]);
             let entries = [lower, diagonal, upper, tile.whole()];
-            if grouped::hurry(pack, sweep, [size, width], entries, &mut cells[row_len..]) {
+            if grouped::forward_screened(
+                pack,
+                sweep,
+                [size, width],
+                entries,
+                &mut cells[row_len..],
+                (errors_above, errors),
+            ) {
+                std::mem::swap(&mut errors_above, &mut errors);
                 row = size - 1;
             }
         }
@@ -85,9 +97,18 @@ pub(super) fn solve<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
         let (above, current) = cells[row * row_len..][..2 * row_len].split_at_mut(row_len);
         let entries = [lower, diagonal, upper, rhs];
         let is_inner = row > 0 && row + 1 < size;
-        let is_clear = is_inner && hurry(pack, sweep, row, entries, upcoming, above, current);
-        let hurried = if is_clear { whole } else { 0 };
-        for vector in hurried..vectors {
+        let is_clear = is_inner
+            && forward_screened(
+                pack,
+                sweep,
+                row,
+                entries,
+                upcoming,
+                [above, errors_above],
+                [current, errors],
+            );
+        let screened = if is_clear { whole } else { 0 };
+        for vector in screened..vectors {
             let (lane, at) = (first_lane(vector), vector * cell_len);
             let equation = [
                 pack.load(lower, lane),
@@ -95,11 +116,14 @@ pub(super) fn solve<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
                 pack.load(upper, lane),
                 pack.load(rhs, lane),
             ];
-            let above = sweep.reduced(pack, row, &above[at..]);
-            if let Err(error) = sweep.forward(pack, row, equation, above, &mut current[at..]) {
-                return Err(tile.locate(error, lane));
+            let mut above = sweep.reduced(pack, row, &above[at..]);
+            above.error = pack.real_part(pack.load(errors_above, vector * P::LEN));
+            match sweep.forward(pack, row, equation, above, &mut current[at..]) {
+                Ok(reduced) => pack.store(pack.widen(reduced.error), errors, vector * P::LEN),
+                Err(error) => return Err(tile.locate(error, lane)),
             }
         }
+        std::mem::swap(&mut errors_above, &mut errors);
         row += 1;
     }
 
@@ -159,25 +183,30 @@ pub(super) fn solve<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
 
 /// Eliminates the whole vectors of an inner row, and says whether all was plainly well.
 #[inline(always)]
-fn hurry<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
+fn forward_screened<T: Element, P: Pack<Scalar = T>, S: Sweep<T>>(
     pack: P,
     sweep: S,
     row: usize,
     [lower, diagonal, upper, rhs]: [&[T]; 4],
     upcoming: [*const T; 4],
-    above: &[T],
-    current: &mut [T],
+    [above, errors_above]: [&[T]; 2],
+    [current, errors]: [&mut [T]; 2],
 ) -> bool {
-    let (cell_len, mut doubt) = (sweep.fields() * P::LEN, Doubt::new(pack));
+    let (cell_len, mut screen) = (sweep.fields() * P::LEN, Screen::new(pack));
     let cells = above
         .chunks_exact(cell_len)
-        .zip(current.chunks_exact_mut(cell_len));
+        .zip(current.chunks_exact_mut(cell_len))
+        .zip(
+            errors_above
+                .chunks_exact(P::LEN)
+                .zip(errors.chunks_exact_mut(P::LEN)),
+        );
     let entries = lower
         .chunks_exact(P::LEN)
         .zip(diagonal.chunks_exact(P::LEN))
         .zip(upper.chunks_exact(P::LEN))
         .zip(rhs.chunks_exact(P::LEN));
-    for (vector, ((above, cell), (((lower, diagonal), upper), rhs))) in
+    for (vector, (((above, cell), (error_above, error)), (((lower, diagonal), upper), rhs))) in
         cells.zip(entries).enumerate()
     {
         for address in &upcoming[if S::READS_MATRIX { 0 } else { 3 }..] {
@@ -189,14 +218,12 @@ fn hurry<T: Scalar, P: Pack<Scalar = T>, S: Sweep<T>>(
             pack.load(upper, 0),
             pack.load(rhs, 0),
         ];
-        sweep.hurry(
-            pack,
-            row,
-            equation,
-            sweep.reduced(pack, row, above),
-            cell,
-            &mut doubt,
-        );
+        let mut above = sweep.reduced(pack, row, above);
+        above.error = pack.real_part(pack.load(error_above, 0));
+        let reduced = sweep.forward_screened(pack, row, equation, above, cell, &mut screen);
+        if S::READS_MATRIX {
+            pack.store(pack.widen(reduced.error), error, 0);
+        }
     }
-    doubt.is_clear(pack)
+    screen.is_clear(pack)
 }

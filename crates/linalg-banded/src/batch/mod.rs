@@ -12,7 +12,7 @@ pub use lines::{Lines, Run};
 use crate::buffer::AlignedBuffer;
 use crate::error::check_len;
 use crate::pack::{Kernel, MAX_LANES, Pack};
-use crate::{Error, Operand, Scalar, SimdLevel, Thomas};
+use crate::{Element, Error, Operand, SimdLevel, Thomas};
 use sweep::{PerLine, Sweep};
 use tile::{Tile, Tiles};
 
@@ -75,7 +75,7 @@ impl<'a, T> Rows<'a, T> {
     }
 }
 
-impl<T: Scalar> BatchSolver<T> {
+impl<T: Element> BatchSolver<T> {
     /// A solver that uses one thread and the best SIMD level.
     pub fn new() -> Self {
         Self::default()
@@ -281,7 +281,7 @@ pub struct TileSolve<'a, T> {
     scratch: &'a mut AlignedBuffer<T>,
 }
 
-impl<T: Scalar> TileSolve<'_, T> {
+impl<T: Element> TileSolve<'_, T> {
     #[inline(always)]
     fn sweep<P: Pack<Scalar = T>>(self, pack: P, sweep: impl Sweep<T>) -> Result<(), Error> {
         match self.tile.lines.axis {
@@ -291,7 +291,7 @@ impl<T: Scalar> TileSolve<'_, T> {
     }
 }
 
-impl<T: Scalar> Kernel<T> for TileSolve<'_, T> {
+impl<T: Element> Kernel<T> for TileSolve<'_, T> {
     fn suits(&self, lanes: usize) -> bool {
         match self.tile.lines.axis {
             0 => self.tile.lines.size() >= lanes && self.tile.width > contiguous::tile_width(1),
@@ -306,9 +306,9 @@ impl<T: Scalar> Kernel<T> for TileSolve<'_, T> {
         }
         let size = self.tile.lines.size();
         if self.cyclic {
-            self.sweep(pack, PerLine::<T, true>::new(size))
+            self.sweep(pack, PerLine::<true>::new(size))
         } else {
-            self.sweep(pack, PerLine::<T, false>::new(size))
+            self.sweep(pack, PerLine::<false>::new(size))
         }
     }
 }

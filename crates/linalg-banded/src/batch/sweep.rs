@@ -4,44 +4,48 @@
 //! right-hand side, then any other fields that the sweep needs.
 
 use crate::pack::Pack;
-use crate::scalar::cancellation_limit;
-use crate::tridiagonal::elimination::{Border, Equation, Reduced, Step, growth_limit};
-use crate::{Error, Operand, Place, Scalar, Thomas};
+use crate::scalar::SealedElement;
+use crate::tridiagonal::border::Border;
+use crate::tridiagonal::elimination::{Equation, Reduced, Step, growth_limit};
+use crate::{Element, Error, Operand, Place, Thomas};
 
 /// The fields of a cell.
 pub(super) const RHS: usize = 0;
 const UPPER: usize = 1;
 const LOWER: usize = 2;
+const ERROR: usize = 3;
 
-/// Sums over some rows that show, with a few additions, that none of them needs a closer look.
+/// A cheap test of many rows at once, which shows that none of them needs its own check.
 #[derive(Clone, Copy)]
-pub(super) struct Doubt<P: Pack> {
-    /// Of the magnitudes of the reduced upper entries that were used.
-    growth: P::Vector,
-    /// Of all that must be finite.
+pub(super) struct Screen<P: Pack> {
+    /// The largest reduced upper entry that was used.
+    growth: P::Magnitude,
+    /// The largest bound on the relative error of a pivot.
+    error: P::Magnitude,
+    /// The sum of all that must be finite.
     total: P::Vector,
 }
 
-impl<P: Pack> Doubt<P> {
+impl<P: Pack> Screen<P> {
     #[inline(always)]
     pub(super) fn new(pack: P) -> Self {
         Self {
-            growth: pack.zero(),
+            growth: pack.magnitude(SealedElement::ZERO),
+            error: pack.magnitude(SealedElement::ZERO),
             total: pack.zero(),
         }
     }
 
     #[inline(always)]
     pub(super) fn is_clear(self, pack: P) -> bool {
-        pack.all_le(
-            self.growth + self.total * pack.zero(),
-            pack.splat(growth_limit()),
-        )
+        let worst = pack.max(self.growth, self.error * growth_limit(pack));
+        let poison = pack.real_part(self.total * pack.zero());
+        pack.all_le(worst + poison, growth_limit(pack))
     }
 }
 
 /// A way of eliminating. Its errors give the lane as their system.
-pub(super) trait Sweep<T: Scalar>: Copy {
+pub(super) trait Sweep<T: Element>: Copy {
     /// Whether it reads the matrix entries of an [`Equation`], or only the right-hand side.
     const READS_MATRIX: bool;
 
@@ -54,24 +58,24 @@ pub(super) trait Sweep<T: Scalar>: Copy {
         pack: P,
         row: usize,
         equation: Equation<P::Vector>,
-        above: Reduced<P::Vector>,
+        above: Reduced<P>,
         cell: &mut [T],
-    ) -> Result<Reduced<P::Vector>, Error>;
+    ) -> Result<Reduced<P>, Error>;
 
     /// As `forward`, for a row that is neither the first nor the last, and with no check. Unless
-    /// `doubt` is then clear, the row must be done again.
-    fn hurry<P: Pack<Scalar = T>>(
+    /// `screen` is then clear, the row must be done again.
+    fn forward_screened<P: Pack<Scalar = T>>(
         self,
         pack: P,
         row: usize,
         equation: Equation<P::Vector>,
-        above: Reduced<P::Vector>,
+        above: Reduced<P>,
         cell: &mut [T],
-        doubt: &mut Doubt<P>,
-    ) -> Reduced<P::Vector>;
+        screen: &mut Screen<P>,
+    ) -> Reduced<P>;
 
-    /// The row that `forward` kept in `cell`.
-    fn reduced<P: Pack<Scalar = T>>(self, pack: P, row: usize, cell: &[T]) -> Reduced<P::Vector>;
+    /// The row that `forward` kept in `cell`, without its error bound.
+    fn reduced<P: Pack<Scalar = T>>(self, pack: P, row: usize, cell: &[T]) -> Reduced<P>;
 
     /// Removes the corners of cyclic systems after the forward sweep. Row `i` has its cell at
     /// `cells[i·stride]`.
@@ -98,36 +102,33 @@ pub(super) trait Sweep<T: Scalar>: Copy {
 
 /// Every line has its own matrix.
 #[derive(Clone, Copy)]
-pub(super) struct PerLine<T, const CYCLIC: bool> {
+pub(super) struct PerLine<const CYCLIC: bool> {
     last: usize,
-    cancellation: T,
 }
 
-impl<T: Scalar, const CYCLIC: bool> PerLine<T, CYCLIC> {
+impl<const CYCLIC: bool> PerLine<CYCLIC> {
     pub(super) fn new(size: usize) -> Self {
-        Self {
-            last: size - 1,
-            cancellation: cancellation_limit(size),
-        }
+        Self { last: size - 1 }
     }
 
     #[inline(always)]
-    fn keep<P: Pack<Scalar = T>>(
+    fn keep<T: Element, P: Pack<Scalar = T>>(
         pack: P,
         lower: P::Vector,
         step: &Step<P>,
         cell: &mut [T],
-    ) -> Reduced<P::Vector> {
+    ) -> Reduced<P> {
         pack.store(step.reduced.rhs, cell, RHS * P::LEN);
         pack.store(step.reduced.upper, cell, UPPER * P::LEN);
         if CYCLIC {
             pack.store(lower * step.reciprocal, cell, LOWER * P::LEN);
+            pack.store(pack.widen(step.reduced.error), cell, ERROR * P::LEN);
         }
         step.reduced
     }
 }
 
-impl<T: Scalar, const CYCLIC: bool> Sweep<T> for PerLine<T, CYCLIC> {
+impl<T: Element, const CYCLIC: bool> Sweep<T> for PerLine<CYCLIC> {
     const READS_MATRIX: bool = true;
 
     #[inline(always)]
@@ -142,11 +143,10 @@ impl<T: Scalar, const CYCLIC: bool> Sweep<T> for PerLine<T, CYCLIC> {
         pack: P,
         row: usize,
         equation: Equation<P::Vector>,
-        above: Reduced<P::Vector>,
+        above: Reduced<P>,
         cell: &mut [T],
-    ) -> Result<Reduced<P::Vector>, Error> {
+    ) -> Result<Reduced<P>, Error> {
         let [mut lower, diagonal, mut upper, rhs] = equation;
-        let mut cancellation = None;
         if row == 0 || row == self.last {
             std::hint::cold_path();
             if row == self.last && CYCLIC {
@@ -159,35 +159,37 @@ impl<T: Scalar, const CYCLIC: bool> Sweep<T> for PerLine<T, CYCLIC> {
                 lower = pack.zero();
             }
             if row == self.last {
-                (upper, cancellation) = (pack.zero(), Some(self.cancellation));
+                upper = pack.zero();
             }
         }
         let step = Step::new(pack, [lower, diagonal, upper, rhs], above);
-        step.check(pack, row, cancellation)?;
+        step.check(pack, row, row == self.last)?;
         Ok(Self::keep(pack, lower, &step, cell))
     }
 
     #[inline(always)]
-    fn hurry<P: Pack<Scalar = T>>(
+    fn forward_screened<P: Pack<Scalar = T>>(
         self,
         pack: P,
         _: usize,
         equation: Equation<P::Vector>,
-        above: Reduced<P::Vector>,
+        above: Reduced<P>,
         cell: &mut [T],
-        doubt: &mut Doubt<P>,
-    ) -> Reduced<P::Vector> {
+        screen: &mut Screen<P>,
+    ) -> Reduced<P> {
         let step = Step::new(pack, equation, above);
-        doubt.growth = doubt.growth + pack.abs(above.upper);
-        doubt.total = doubt.total + (step.pivot.value + step.reduced.upper + step.reduced.rhs);
+        screen.growth = pack.max(screen.growth, pack.abs(above.upper));
+        screen.error = pack.max(screen.error, step.reduced.error);
+        screen.total = screen.total + (step.pivot.value + step.reduced.upper + step.reduced.rhs);
         Self::keep(pack, equation[0], &step, cell)
     }
 
     #[inline(always)]
-    fn reduced<P: Pack<Scalar = T>>(self, pack: P, _: usize, cell: &[T]) -> Reduced<P::Vector> {
+    fn reduced<P: Pack<Scalar = T>>(self, pack: P, _: usize, cell: &[T]) -> Reduced<P> {
         Reduced {
             upper: pack.load(cell, UPPER * P::LEN),
             rhs: pack.load(cell, RHS * P::LEN),
+            ..Reduced::none(pack)
         }
     }
 
@@ -204,11 +206,11 @@ impl<T: Scalar, const CYCLIC: bool> Sweep<T> for PerLine<T, CYCLIC> {
         let (open, last) = cells.split_at_mut(self.last * stride);
         let mut border = Border::new(pack);
         for (row, cell) in open.chunks_exact_mut(stride).enumerate() {
-            border.advance(
-                pack,
-                pack.load(cell, LOWER * P::LEN),
-                self.reduced(pack, row, cell),
-            );
+            let reduced = Reduced {
+                error: pack.real_part(pack.load(cell, ERROR * P::LEN)),
+                ..self.reduced(pack, row, cell)
+            };
+            border.advance(pack, pack.load(cell, LOWER * P::LEN), reduced);
             pack.store(border.spike, cell, LOWER * P::LEN);
         }
         let mut equation = [pack.zero(); 4];
@@ -216,7 +218,7 @@ impl<T: Scalar, const CYCLIC: bool> Sweep<T> for PerLine<T, CYCLIC> {
             *entry = pack.load(last, field * P::LEN);
         }
         let step = border.close(pack, equation);
-        step.check(pack, self.last, Some(self.cancellation))?;
+        step.check(pack, self.last, true)?;
         pack.store(step.reduced.rhs, last, RHS * P::LEN);
         pack.store(pack.zero(), last, UPPER * P::LEN);
         for cell in open.chunks_exact_mut(stride) {
@@ -228,7 +230,7 @@ impl<T: Scalar, const CYCLIC: bool> Sweep<T> for PerLine<T, CYCLIC> {
 }
 
 /// All lines have the same factors.
-impl<T: Scalar> Sweep<T> for &Thomas<T> {
+impl<T: Element> Sweep<T> for &Thomas<T> {
     const READS_MATRIX: bool = false;
 
     #[inline(always)]
@@ -242,9 +244,9 @@ impl<T: Scalar> Sweep<T> for &Thomas<T> {
         pack: P,
         row: usize,
         [.., mut rhs]: Equation<P::Vector>,
-        above: Reduced<P::Vector>,
+        above: Reduced<P>,
         cell: &mut [T],
-    ) -> Result<Reduced<P::Vector>, Error> {
+    ) -> Result<Reduced<P>, Error> {
         if !pack.all_finite(rhs) {
             std::hint::cold_path();
             let system = pack.lanes(rhs).iter().position(|lane| !lane.is_finite());
@@ -265,16 +267,16 @@ impl<T: Scalar> Sweep<T> for &Thomas<T> {
     }
 
     #[inline(always)]
-    fn hurry<P: Pack<Scalar = T>>(
+    fn forward_screened<P: Pack<Scalar = T>>(
         self,
         pack: P,
         row: usize,
         [.., rhs]: Equation<P::Vector>,
-        above: Reduced<P::Vector>,
+        above: Reduced<P>,
         cell: &mut [T],
-        doubt: &mut Doubt<P>,
-    ) -> Reduced<P::Vector> {
-        doubt.total = doubt.total + rhs;
+        screen: &mut Screen<P>,
+    ) -> Reduced<P> {
+        screen.total = screen.total + rhs;
         let factors = self.rows[row];
         let rhs = (rhs - pack.splat(factors.lower) * above.rhs) * pack.splat(factors.reciprocal);
         pack.store(rhs, cell, RHS * P::LEN);
@@ -282,10 +284,11 @@ impl<T: Scalar> Sweep<T> for &Thomas<T> {
     }
 
     #[inline(always)]
-    fn reduced<P: Pack<Scalar = T>>(self, pack: P, row: usize, cell: &[T]) -> Reduced<P::Vector> {
+    fn reduced<P: Pack<Scalar = T>>(self, pack: P, row: usize, cell: &[T]) -> Reduced<P> {
         Reduced {
             upper: pack.splat(self.rows[row].upper),
             rhs: pack.load(cell, RHS * P::LEN),
+            ..Reduced::none(pack)
         }
     }
 

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{Lines, Run};
-use crate::{Error, Place, Scalar};
+use crate::{Element, Error, Place};
 
 /// Hands out each tile of an array once.
 pub(super) struct Tiles<'a, T> {
@@ -150,7 +150,7 @@ impl<T> Tile<'_, T> {
     #[cold]
     pub(super) fn overflow(&mut self) -> Error
     where
-        T: Scalar,
+        T: Element,
     {
         let (size, is_contiguous) = (self.lines.size(), self.lines.axis == 0);
         let mut places =

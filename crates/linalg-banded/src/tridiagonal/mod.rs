@@ -1,7 +1,9 @@
 //! Single tridiagonal systems.
 
+pub(crate) mod border;
 pub(crate) mod elimination;
 mod pivoted;
+mod singular;
 mod thomas;
 mod twisted;
 
@@ -9,7 +11,7 @@ pub use pivoted::TridiagonalLu;
 pub use thomas::Thomas;
 
 use crate::error::check_len;
-use crate::{Error, Operand, Scalar};
+use crate::{Element, Error, Operand};
 
 /// A tridiagonal matrix, plain or cyclic, that borrows its three diagonals.
 ///
@@ -25,7 +27,7 @@ pub struct Tridiagonal<'a, T> {
     corners: Option<[T; 2]>,
 }
 
-impl<'a, T: Scalar> Tridiagonal<'a, T> {
+impl<'a, T: Element> Tridiagonal<'a, T> {
     /// The matrix whose row `i` is `lower[i−1]·x[i−1] + diagonal[i]·x[i] + upper[i]·x[i+1]`.
     ///
     /// # Errors

@@ -1,10 +1,12 @@
 //! Factors with partial pivoting.
 
 use super::Tridiagonal;
+use super::singular::vanishing_pivot;
+use crate::banded::singular::suspect_ratio_at;
 use crate::buffer::resize;
 use crate::error::checked_solve;
-use crate::scalar::cancellation_limit;
-use crate::{Banded, BandedLu, Error, Place, Scalar};
+use crate::scalar::{SealedElement, SealedScalar};
+use crate::{Banded, BandedLu, Element, Error, Place};
 
 /// The factors of a plain or cyclic [`Tridiagonal`] matrix, found with partial pivoting.
 ///
@@ -29,7 +31,7 @@ struct PivotedRow<T> {
     upper: [T; 2],
 }
 
-impl<T: Scalar> TridiagonalLu<T> {
+impl<T: Element> TridiagonalLu<T> {
     /// Factors `matrix`.
     ///
     /// # Errors
@@ -64,26 +66,26 @@ impl<T: Scalar> TridiagonalLu<T> {
         if size == 0 {
             return Ok(());
         }
-        // The row that is left over from the step before, and the terms subtracted from its entries.
+        // The row that is left over from the step before.
         let [_, mut leading, mut trailing] = matrix.row(0);
-        let mut subtracted = [T::ZERO; 2];
+        // The largest entry so far, and whether a pivot has been small beside it.
+        let mut largest = T::Magnitude::ZERO;
+        let mut is_suspect = false;
         for (row, factors) in self.rows.iter_mut().enumerate() {
             let next = if row + 1 < size {
                 matrix.row(row + 1)
-            } else if leading.abs() <= cancellation_limit::<T>(size) * subtracted[0] {
-                return Err(Error::bad_pivot(leading.is_finite(), row));
             } else {
                 [T::ZERO; 3]
             };
-            let exchanged = next[0].abs() > leading.abs();
+            let exchanged = next[0].abs1() > leading.abs1();
             let kept = [leading, trailing, T::ZERO];
             let (pivot, other) = if exchanged {
                 (next, kept)
             } else {
                 (kept, next)
             };
-            let multiplier = other[0] / pivot[0];
-            let reciprocal = T::ONE / pivot[0];
+            let multiplier = other[0].divided_by(pivot[0]);
+            let reciprocal = pivot[0].inverted();
             let upper = [pivot[1] * reciprocal, pivot[2] * reciprocal];
             if !(pivot[0] + multiplier + upper[0] + upper[1]).is_finite() {
                 return Err(Error::bad_pivot(pivot[0] == T::ZERO, row));
@@ -94,12 +96,16 @@ impl<T: Scalar> TridiagonalLu<T> {
                 reciprocal,
                 upper,
             };
-            let terms = [multiplier * pivot[1], multiplier * pivot[2]];
-            (leading, trailing) = (other[1] - terms[0], other[2] - terms[1]);
-            let earlier = if exchanged { subtracted[1] } else { T::ZERO };
-            subtracted = [earlier + terms[0].abs(), terms[1].abs()];
+            leading = other[1] - multiplier * pivot[1];
+            trailing = other[2] - multiplier * pivot[2];
+            is_suspect |= pivot[0].abs1() * suspect_ratio_at::<T>(row, size) < largest;
+            let column = pivot[1].abs1().at_least(other[1].abs1());
+            largest = largest.at_least(column.at_least(pivot[0].abs1()));
         }
-        Ok(())
+        match is_suspect.then(|| vanishing_pivot(matrix)).flatten() {
+            Some(row) => Err(Error::bad_pivot(true, row)),
+            None => Ok(()),
+        }
     }
 
     fn fold(&mut self, matrix: Tridiagonal<'_, T>) -> Result<(), Error> {

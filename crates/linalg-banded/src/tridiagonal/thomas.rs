@@ -1,12 +1,12 @@
 //! Factors without pivoting.
 
-use super::elimination::{Border, Reduced, Step};
+use super::border::Border;
+use super::elimination::{Reduced, Step};
 use super::{Tridiagonal, twisted};
 use crate::buffer::resize;
 use crate::error::{check_len, checked_solve};
 use crate::pack::{Pack, Single};
-use crate::scalar::cancellation_limit;
-use crate::{Error, Operand, Place, Scalar};
+use crate::{Element, Error, Operand, Place};
 
 /// The factors of a plain or cyclic [`Tridiagonal`] matrix, found without pivoting.
 ///
@@ -33,7 +33,7 @@ pub(crate) struct FactorRow<T> {
     pub(crate) upper: T,
 }
 
-impl<T: Scalar> Thomas<T> {
+impl<T: Element> Thomas<T> {
     /// Factors `matrix`.
     ///
     /// # Errors
@@ -79,7 +79,7 @@ impl<T: Scalar> Thomas<T> {
             } else {
                 Step::new(pack, equation, above)
             };
-            step.check(pack, row, is_last.then(|| cancellation_limit(size)))?;
+            step.check(pack, row, is_last)?;
             above = Reduced {
                 rhs: T::ZERO,
                 ..step.reduced

@@ -8,12 +8,11 @@ use super::elimination::{Pivot, Reduced, Step};
 use super::thomas::FactorRow;
 use crate::error::first_non_finite;
 use crate::pack::Single;
-use crate::scalar::cancellation_limit;
-use crate::{Error, Place, Scalar};
+use crate::{Element, Error, Place};
 
 /// Reduces each row to `x[i] + upper·x[next] = lower` in `rows`, where `next` is the neighbour
 /// towards the middle. False if the matrix is cyclic or tiny, or a step is unsound.
-pub(super) fn eliminate<T: Scalar>(
+pub(super) fn eliminate<T: Element>(
     matrix: Tridiagonal<'_, T>,
     rhs: &[T],
     rows: &mut [FactorRow<T>],
@@ -24,11 +23,11 @@ pub(super) fn eliminate<T: Scalar>(
     }
     let middle = size / 2;
     let (mut above, mut below) = (Reduced::none(pack), Reduced::none(pack));
-    let mut reduce = |row: usize, equation, outer: &mut Reduced<T>| {
+    let mut reduce = |row: usize, equation, outer: &mut Reduced<Single<T>>| {
         let step = Step::new(pack, equation, *outer);
         *outer = step.reduced;
         (rows[row].lower, rows[row].upper) = (outer.rhs, outer.upper);
-        step.is_sound(pack, None)
+        step.is_sound(pack)
     };
     for (top, bottom) in (0..middle).zip((0..size).rev()) {
         let [lower, diagonal, upper] = matrix.row(top);
@@ -45,20 +44,24 @@ pub(super) fn eliminate<T: Scalar>(
     let terms = [lower * above.upper, upper * below.upper];
     let pivot = Pivot {
         value: diagonal - terms[0] - terms[1],
-        subtracted: terms[0].abs() + terms[1].abs(),
-        scale: lower.abs() + diagonal.abs() + upper.abs(),
+        subtracted: terms[0].abs1() + terms[1].abs1(),
+        scale: lower.abs1() + diagonal.abs1() + upper.abs1(),
+        inherited: T::with_real_part(terms[0].abs2() * above.error + terms[1].abs2() * below.error),
     };
-    let rest = Reduced {
-        upper: T::ZERO,
-        rhs: rhs[middle] - lower * above.rhs - upper * below.rhs,
-    };
-    let step = Step::with_pivot(pack, [lower, diagonal, upper, rhs[middle]], pivot, rest);
+    let rest = rhs[middle] - lower * above.rhs - upper * below.rhs;
+    let step = Step::with_pivot(
+        pack,
+        [lower, diagonal, upper, rhs[middle]],
+        pivot,
+        T::ZERO,
+        rest,
+    );
     rows[middle].lower = step.reduced.rhs;
-    step.is_sound(pack, Some(cancellation_limit(size)))
+    step.is_sound(pack)
 }
 
 /// Writes the solution, from the middle row outwards.
-pub(super) fn substitute<T: Scalar>(
+pub(super) fn substitute<T: Element>(
     rows: &[FactorRow<T>],
     solution: &mut [T],
 ) -> Result<(), Error> {

@@ -6,5 +6,8 @@ mod batch;
 mod batch_errors;
 #[cfg(feature = "nalgebra")]
 mod block;
+#[cfg(feature = "complex")]
+mod complex;
+mod singular;
 mod support;
 mod tridiagonal;

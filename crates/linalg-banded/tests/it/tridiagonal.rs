@@ -6,7 +6,7 @@ use crate::support::*;
 type Solver<T> = fn(Tridiagonal<'_, T>, &mut [T]) -> Result<(), Error>;
 
 /// The pivoted solver, then the two without pivoting.
-fn solvers<T: Float>() -> [Solver<T>; 3] {
+pub(crate) fn solvers<T: Float>() -> [Solver<T>; 3] {
     [
         |matrix, rhs| TridiagonalLu::new(matrix)?.solve(rhs),
         |matrix, rhs| Thomas::new(matrix)?.solve(rhs),
@@ -34,7 +34,7 @@ fn check_general<T: Float>(size: usize, cyclic: bool, seed: u64) {
             Err(Error::NeedsPivoting { .. }) if !pivots => assert_eq!(solution, rhs),
             result => {
                 result.unwrap();
-                let slack = if pivots { 3.0 } else { 128.0 };
+                let slack = if pivots { 3.0 } else { 16.0 };
                 assert_solves(
                     &dense_tridiagonal(diagonals, cyclic),
                     &rhs,
