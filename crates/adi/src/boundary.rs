@@ -7,6 +7,7 @@ use crate::{Axis, Error, Function, Geometry, Grid, Side};
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub enum Boundary {
     /// u is given. Where two such sides meet, the one later in [`Side::ALL`] sets the shared nodes.
     Dirichlet(Function),

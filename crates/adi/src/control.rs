@@ -5,6 +5,7 @@ use crate::{Error, error::require};
 /// The accuracy wanted in time, and limits on the steps.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub struct StepControl {
     tolerance: f64,
     atol: Option<f64>,

@@ -6,7 +6,8 @@ use crate::{Axis, Error, Function, Grid, Point};
 
 /// One value for each node of a [`Grid`], with x varying fastest.
 ///
-/// `field[[i, j, k]]` is the value at a node; indices beyond the grid's dimension are 0.
+/// `field[[i, j, k]]` is the value at a node; indices beyond the grid's dimension are 0. As with a
+/// slice, an index out of range panics.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(try_from = "Unchecked"))]
@@ -90,10 +91,14 @@ impl Field {
         &mut self.values
     }
 
-    /// Exchanges the values with an array of the same length.
-    pub(crate) fn swap_values(&mut self, values: &mut Vec<f64>) {
-        debug_assert_eq!(values.len(), self.values.len());
-        std::mem::swap(&mut self.values, values);
+    #[track_caller]
+    fn place(&self, node: [usize; 3]) -> usize {
+        let shape = self.grid.shape();
+        assert!(
+            node.iter().zip(shape).all(|(&index, count)| index < count),
+            "the node {node:?} is outside a field of shape {shape:?}"
+        );
+        self.grid.index(node)
     }
 
     /// Gives up the values.
@@ -162,18 +167,20 @@ impl Index<[usize; 3]> for Field {
     type Output = f64;
 
     fn index(&self, node: [usize; 3]) -> &f64 {
-        &self.values[self.grid.index(node)]
+        &self.values[self.place(node)]
     }
 }
 
 impl IndexMut<[usize; 3]> for Field {
     fn index_mut(&mut self, node: [usize; 3]) -> &mut f64 {
-        &mut self.values[self.grid.index(node)]
+        let place = self.place(node);
+        &mut self.values[place]
     }
 }
 
 #[cfg(feature = "serde")]
 #[derive(serde::Deserialize)]
+#[serde(deny_unknown_fields)]
 struct Unchecked {
     grid: Grid,
     values: Vec<f64>,

@@ -36,5 +36,5 @@ pub use problem::Problem;
 pub use scheme::Scheme;
 pub use solver::{Solver, State};
 pub use source::Source;
-pub use stepping::{Stats, Stop};
+pub use stepping::{Event, Stats, Stepping, Stop};
 pub use sweep::Sweeps;

@@ -15,6 +15,7 @@ use crate::{
 /// problem can be stored if it holds no closure or trait object; otherwise storing it is an error.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub struct Problem {
     pub(crate) initial: Field,
     pub(crate) start_time: f64,
@@ -28,6 +29,7 @@ pub struct Problem {
 /// The term −c·u^p.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub(crate) struct Absorption {
     pub(crate) rate: f64,
     pub(crate) exponent: f64,

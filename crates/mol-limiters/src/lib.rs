@@ -12,8 +12,8 @@ mod vector;
 /// The crate whose grids and boundaries this one shares, for its `Error`.
 pub use adi;
 pub use adi::{
-    Axis, Boundaries, Boundary, Diffusivity, Field, Function, Grid, Point, Row, RowFunction, Side,
-    Stats, StepControl, Stop,
+    Axis, Boundaries, Boundary, Diffusivity, Event, Field, Function, Grid, Point, Row, RowFunction,
+    Side, Stats, StepControl, Stepping, Stop,
 };
 pub use error::Error;
 pub use flux::DynLimiter;

@@ -15,6 +15,7 @@ const MAX_FLOODING: f64 = 0.5;
 /// The range that the solution cannot leave unless a source or a side drives it out.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub(super) struct Bounds {
     pub(super) lower: f64,
     pub(super) upper: f64,

@@ -23,15 +23,31 @@ const PEAK_FRACTION: f64 = 1e-4;
 const FRONT_ALLOWANCE: f64 = 100.0;
 
 /// A step that is admissible. Its values are in the solver's `result`.
+#[derive(Debug)]
 pub(super) struct Candidate {
     pub(super) extremes: Extremes,
     pub(super) bounds: Bounds,
     pub(super) verdict: Verdict,
+    /// Whether it leaves nothing for good, and how far off that time may be.
+    pub(super) is_extinct: bool,
+    pub(super) time_tolerance: f64,
+}
+
+impl Candidate {
+    fn new(extremes: Extremes, bounds: Bounds, ratio: f64, power: f64) -> Self {
+        Self {
+            extremes,
+            bounds,
+            verdict: Verdict::Estimated { ratio, power },
+            is_extinct: false,
+            time_tolerance: 0.0,
+        }
+    }
 }
 
 impl Solver {
     /// Returns `None` for a step that is inadmissible.
-    pub(super) fn attempt(
+    pub(super) fn try_step(
         &mut self,
         trial: &Trial,
         window: Window,
@@ -64,19 +80,17 @@ impl Solver {
         };
 
         if self.control.fixed_step_size().is_some() {
-            let result = step(whole, old, &mut self.result)?;
-            let verdict = |ratio| Verdict::Estimated { ratio, power: 2.0 };
-            return Ok(result.map(|(extremes, flooding)| Candidate {
-                extremes,
-                bounds,
-                verdict: verdict(flooding),
-            }));
+            let result = step(whole, old, self.result.values_mut())?;
+            return Ok(
+                result.map(|(extremes, flooding)| Candidate::new(extremes, bounds, flooding, 2.0))
+            );
         }
         let [first, second] = whole.halves();
         let Some((_, first_flooding)) = step(first, old, &mut self.other)? else {
             return Ok(None);
         };
-        let Some((extremes, flooding)) = step(second, &self.other, &mut self.result)? else {
+        let Some((extremes, flooding)) = step(second, &self.other, self.result.values_mut())?
+        else {
             return Ok(None);
         };
         stepper.advance(whole, window, old, &mut self.other, spare)?;
@@ -86,7 +100,7 @@ impl Solver {
             sweeps.passes(),
             sweeps.grid(),
             window,
-            &self.result,
+            self.result.values(),
             &self.other,
         );
         let magnitude = extremes.magnitude();
@@ -106,11 +120,7 @@ impl Solver {
         let error = distance / scale / f64::from((1 << order) - 1) / allowed;
         let power = f64::from(order + 1);
         let ratio = error.max(flooding.max(first_flooding).powf(0.5 * power));
-        Ok(Some(Candidate {
-            extremes,
-            bounds,
-            verdict: Verdict::Estimated { ratio, power },
-        }))
+        Ok(Some(Candidate::new(extremes, bounds, ratio, power)))
     }
 
     /// The magnitude to which errors are relative where the solution is smaller.

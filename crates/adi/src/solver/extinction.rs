@@ -14,6 +14,7 @@ const SHARE: f64 = 0.1;
 /// What the last step showed about the end.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub(super) struct Approach {
     /// How much faster than time itself the lifetime fell.
     pub(super) drift: f64,

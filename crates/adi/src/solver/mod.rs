@@ -6,6 +6,7 @@ mod attempt;
 mod extinction;
 mod measure;
 mod reaction;
+mod run;
 mod start;
 mod state;
 mod stepper;
@@ -17,18 +18,11 @@ use std::ops::ControlFlow;
 
 use linalg_banded::SimdLevel;
 
-use crate::{
-    Error, Problem, Scheme, Stats, StepControl, Stop, error::require, stepping::Verdict,
-    sweep::Window,
-};
+use crate::{Error, Field, Problem, Scheme, Stats, StepControl, Stepping, Stop, sweep::Window};
 use attempt::Candidate;
-use extinction::{Approach, time_tolerance};
+use extinction::Approach;
 use stepper::Stepper;
 use support::Support;
-
-/// With data that vary in time, an adaptive step is at most this fraction of the whole run, so that
-/// they are not stepped over.
-const MAX_FRACTION_OF_RUN: f64 = 0.01;
 
 /// Advances a [`Problem`] in time.
 ///
@@ -44,7 +38,11 @@ pub struct Solver {
     depends_on_time: bool,
     /// The greatest |u| of the state.
     magnitude: f64,
-    result: Vec<f64>,
+    /// The nodes that the next step may change.
+    window: Window,
+    /// The step last tried, if it was admissible, and its values.
+    candidate: Option<Candidate>,
+    result: Field,
     /// These two are empty unless the method needs them.
     other: Vec<f64>,
     spare: Vec<f64>,
@@ -56,7 +54,7 @@ impl Solver {
     /// # Errors
     /// If a parameter is out of range, the data are not valid at the start, or memory runs out.
     pub fn new(problem: Problem, control: StepControl) -> Result<Self, Error> {
-        let (mut stepper, support) = Self::prepare(&problem, &control)?;
+        let (mut stepper, support) = Self::build(&problem, &control)?;
         let depends_on_time = problem.depends_on_time();
         let Problem {
             initial: mut field,
@@ -87,11 +85,11 @@ impl Solver {
             return Err(Error::GridMismatch);
         }
         state.validate()?;
-        let (stepper, support) = Self::prepare(&problem, &control)?;
+        let (stepper, support) = Self::build(&problem, &control)?;
         Self::assemble(control, state, stepper, support, problem.depends_on_time())
     }
 
-    fn prepare(problem: &Problem, control: &StepControl) -> Result<(Stepper, Support), Error> {
+    fn build(problem: &Problem, control: &StepControl) -> Result<(Stepper, Support), Error> {
         problem.validate()?;
         control.validate()?;
         let stepper = Stepper::new(problem, 4)?;
@@ -110,7 +108,8 @@ impl Solver {
         for &axis in grid.axes() {
             stepper.sweeps.fastest_rate(axis, state.time())?;
         }
-        let result = grid.zeros()?;
+        let result = Field::zeros(grid)?;
+        let window = Window::whole(grid);
         let other = if control.fixed_step_size().is_none() {
             grid.zeros()?
         } else {
@@ -124,6 +123,8 @@ impl Solver {
             support,
             depends_on_time,
             magnitude,
+            window,
+            candidate: None,
             result,
             other,
             spare: Vec::new(),
@@ -188,7 +189,7 @@ impl Solver {
     /// If `end_time` is in the past, a user's function returns an invalid value, the step size
     /// collapses, or the limit on steps is reached.
     pub fn step(&mut self, end_time: f64) -> Result<Stop, Error> {
-        self.step_within(end_time, end_time)
+        Stepping::step(self, end_time)
     }
 
     /// Runs to `end_time` or to extinction, whichever is first.
@@ -208,14 +209,7 @@ impl Solver {
         end_time: f64,
         mut observer: impl FnMut(&State) -> ControlFlow<()>,
     ) -> Result<Stop, Error> {
-        loop {
-            let stop = self.step(end_time)?;
-            match (stop, observer(&self.state)) {
-                (Stop::Step, ControlFlow::Continue(())) => {}
-                (Stop::Step, ControlFlow::Break(())) => return Ok(Stop::Observer),
-                _ => return Ok(stop),
-            }
-        }
+        Stepping::run_observed(self, end_time, |solver| observer(&solver.state))
     }
 
     /// Runs through increasing `times`, showing the state at each to `output`, which may stop the run.
@@ -228,139 +222,13 @@ impl Solver {
         times: &[f64],
         mut output: impl FnMut(&State) -> ControlFlow<()>,
     ) -> Result<Stop, Error> {
-        let in_order = |previous, &time: &f64| {
-            require(
-                "an output time",
-                time,
-                time >= previous,
-                "finite, in order and not in the past",
-            )
-        };
-        let horizon = times.iter().try_fold(self.time(), in_order)?;
-        for &time in times {
-            while self.time() < time {
-                if self.step_within(time, horizon)? == Stop::Extinction {
-                    return Ok(Stop::Extinction);
-                }
-            }
-            if output(&self.state).is_break() {
-                return Ok(Stop::Observer);
-            }
-        }
-        Ok(Stop::EndTime)
-    }
-
-    /// One step towards `end_time`, in a run that is meant to last until `horizon`.
-    fn step_within(&mut self, end_time: f64, horizon: f64) -> Result<Stop, Error> {
-        let time = self.time();
-        if end_time == time {
-            return Ok(Stop::EndTime);
-        }
-        if end_time.is_nan() || end_time < time {
-            return Err(Error::InvalidParameter {
-                name: "end_time",
-                value: end_time,
-                allowed: "no earlier than the time reached",
-            });
-        }
-        if end_time.is_infinite() && self.is_already_extinct()? {
-            self.state.extinction_time.get_or_insert(time);
-            return Ok(Stop::Extinction);
-        }
-        self.apply_jump()?;
-        let window = self.update_window();
-        if self.state.step_size().is_none() {
-            self.start(horizon, window)?;
-        }
-        let mut cap = f64::INFINITY;
-        if self.depends_on_time && self.control.fixed_step_size().is_none() {
-            cap = MAX_FRACTION_OF_RUN * (horizon - self.state.controller.start_time());
-        }
-        if let Some(lifetime) = self.lifetime() {
-            let (approach, wanted) = (self.state.approach, self.state.step_size().unwrap_or(0.0));
-            let last = time + approach.remaining(lifetime);
-            let is_near = approach.is_settled || approach.reach(lifetime) < wanted;
-            if is_near && !self.is_fed([time, last.min(end_time)])? {
-                if approach.is_settled
-                    && last
-                        <= self
-                            .control
-                            .breakpoint_after(time)
-                            .unwrap_or(end_time)
-                            .min(end_time)
-                {
-                    self.state.controller.pass_to(last);
-                    return Ok(self.extinguish());
-                }
-                cap = cap.min(approach.reach(lifetime));
-            }
-        }
-        let stop = self.take_step(end_time, cap, window)?;
-        Ok(if stop == Stop::Step && self.time() == end_time {
-            Stop::EndTime
-        } else {
-            stop
-        })
-    }
-
-    /// Tries ever smaller steps until one is accepted.
-    fn take_step(&mut self, end_time: f64, cap: f64, window: Window) -> Result<Stop, Error> {
-        loop {
-            let trial = self
-                .state
-                .controller
-                .propose(&self.control, end_time, cap)?;
-            // A failure may come from a step that went too far. It counts once no step avoids it.
-            let (mut candidate, failure) = match self.attempt(&trial, window) {
-                Ok(candidate) => (candidate, None),
-                Err(error) => (None, Some(error)),
-            };
-            let lifetime = self.lifetime();
-            let slack = time_tolerance(self.control.tolerance(), self.elapsed() + trial.step_size);
-            let is_empty = candidate
-                .as_ref()
-                .is_some_and(|candidate| candidate.extremes.magnitude() == 0.0);
-            let is_extinct = is_empty && lifetime.is_some() && !self.is_fed(trial.data_times)?;
-            if is_extinct && trial.step_size > slack {
-                candidate = None;
-            }
-            let verdict = candidate
-                .as_ref()
-                .map_or(Verdict::Inadmissible, |candidate| candidate.verdict);
-            let accepted = self
-                .state
-                .controller
-                .judge(&self.control, &trial, verdict)
-                .map_err(|collapse| failure.unwrap_or(collapse))?;
-            let Some(Candidate {
-                extremes, bounds, ..
-            }) = candidate.filter(|_| accepted)
-            else {
-                continue;
-            };
-
-            self.state.field.swap_values(&mut self.result);
-            self.state.bounds = bounds;
-            self.magnitude = extremes.magnitude();
-            self.state.peak = self.state.peak.max(self.magnitude);
-            self.state.approach = match (lifetime, self.lifetime()) {
-                (Some(before), Some(after)) => {
-                    Approach::new(trial.step_size, [before, after], slack)
-                }
-                _ => Approach::default(),
-            };
-            return Ok(if is_extinct {
-                self.extinguish()
-            } else {
-                Stop::Step
-            });
-        }
+        Stepping::run_through(self, times, |solver| output(&solver.state))
     }
 
     fn update_window(&mut self) -> Window {
         let (sweeps, arrays) = (
             &self.stepper.sweeps,
-            [&mut self.result[..], &mut self.other, &mut self.spare],
+            [self.result.values_mut(), &mut self.other, &mut self.spare],
         );
         self.support.update(
             sweeps.grid(),

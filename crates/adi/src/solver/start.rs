@@ -53,10 +53,13 @@ impl Solver {
             let times = [probe, probe + 1].map(|end| (start + size * f64::from(end)).min(horizon));
             let (old, interval) = (self.state.field.values(), Interval { size, times });
             // The run itself meets any failure, at its right time.
-            if let Ok(outcome) =
-                self.stepper
-                    .advance(interval, window, old, &mut self.result, &mut self.spare)
-            {
+            if let Ok(outcome) = self.stepper.advance(
+                interval,
+                window,
+                old,
+                self.result.values_mut(),
+                &mut self.spare,
+            ) {
                 self.state.peak = self.state.peak.max(outcome.extremes.magnitude());
             }
         }

@@ -104,8 +104,8 @@ impl State {
         require(
             "extinction_time",
             event,
-            event <= self.time(),
-            "finite and not after the time reached",
+            (self.controller.start_time()..=self.time()).contains(&event),
+            "between the start and the time reached",
         )
         .map(drop)
     }
@@ -113,6 +113,7 @@ impl State {
 
 #[cfg(feature = "serde")]
 #[derive(serde::Deserialize)]
+#[serde(deny_unknown_fields)]
 struct Unchecked {
     format_version: FormatVersion,
     controller: Controller,

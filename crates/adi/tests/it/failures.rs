@@ -101,3 +101,9 @@ fn bad_parameters_are_refused() {
     );
     assert!(solver.with_scheme(Scheme::PeacemanRachford).is_err());
 }
+
+#[test]
+#[should_panic(expected = "outside a field of shape [7, 7, 1]")]
+fn an_index_beyond_a_row_is_not_another_node() {
+    let _ = field(&cube(2, 1.0, 6), |_| 1.0)[[7, 0, 0]];
+}

@@ -2,6 +2,7 @@
 
 mod bounds;
 mod common;
+mod events;
 mod extinction;
 mod failures;
 mod fronts;

@@ -21,6 +21,7 @@ const EDGE_SLACK: f64 = 1e-12;
 /// values.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub struct Angiogenesis {
     sensitivity: f64,
     proliferation: f64,

@@ -14,6 +14,7 @@ use crate::error::require;
 /// It starts with none of these terms, in a closed box. A side's condition is on the whole flux.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub struct Species {
     pub(super) name: String,
     pub(super) initial: Field,
@@ -26,6 +27,7 @@ pub struct Species {
 
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub(super) struct Taxis {
     pub(super) along: String,
     pub(super) sensitivity: Strength,
@@ -159,6 +161,7 @@ impl Species {
 /// storing it is an error.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub struct Problem {
     pub(super) species: Vec<Species>,
     pub(super) start_time: f64,

@@ -2,8 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use adi::stepping::{Controller, FormatVersion, Verdict};
-use adi::{Stats, StepControl, Stop};
+use adi::stepping::{Controller, Failure, FormatVersion, Plan, Trial, Verdict};
+use adi::{Field, Stats, StepControl, Stepping, Stop};
 use linalg_banded::SimdLevel;
 
 use super::settle::{Flaw, Standard, admit};
@@ -27,6 +27,8 @@ pub struct Solver {
     state: State,
     stepper: Stepper,
     trial_records: Vec<Record>,
+    /// A time that is short beside the run.
+    moment: f64,
 }
 
 impl Solver {
@@ -96,6 +98,7 @@ impl Solver {
         Self {
             control,
             trial_records: state.records.clone(),
+            moment: 0.0,
             state,
             stepper,
         }
@@ -161,7 +164,7 @@ impl Solver {
     /// If `end_time` is in the past or infinite, a user's function returns an invalid value, a
     /// species is drained below zero, the step size collapses, or the limit on steps is reached.
     pub fn step(&mut self, end_time: f64) -> Result<Stop, Error> {
-        self.step_within(end_time, end_time)
+        Stepping::step(self, require_end_time(end_time, self.time())?)
     }
 
     /// Runs to `end_time`.
@@ -181,13 +184,8 @@ impl Solver {
         end_time: f64,
         mut observer: impl FnMut(&State) -> ControlFlow<()>,
     ) -> Result<Stop, Error> {
-        while self.step(end_time)? == Stop::Step {
-            if observer(&self.state).is_break() {
-                return Ok(Stop::Observer);
-            }
-        }
-        let _ = observer(&self.state);
-        Ok(Stop::EndTime)
+        require_end_time(end_time, self.time())?;
+        Stepping::run_observed(self, end_time, |solver| observer(&solver.state))
     }
 
     /// Runs through increasing `times`, showing the state at each to `output`, which may stop the run.
@@ -199,70 +197,14 @@ impl Solver {
         times: &[f64],
         mut output: impl FnMut(&State) -> ControlFlow<()>,
     ) -> Result<Stop, Error> {
-        let horizon = times
+        times
             .iter()
             .try_fold(self.time(), |before, &time| require_end_time(time, before))?;
-        for &time in times {
-            while self.step_within(time, horizon)? == Stop::Step {}
-            if output(&self.state).is_break() {
-                return Ok(Stop::Observer);
-            }
-        }
-        Ok(Stop::EndTime)
-    }
-
-    /// One step towards `end_time`, in a run that is meant to last until `horizon`.
-    fn step_within(&mut self, end_time: f64, horizon: f64) -> Result<Stop, Error> {
-        if require_end_time(end_time, self.time())? == self.time() {
-            return Ok(Stop::EndTime);
-        }
-        let moment = MOMENT * (horizon - self.state.controller.start_time());
-        self.prepare(moment)?;
-        let is_capped = self.stepper.depends_on_time && self.control.fixed_step_size().is_none();
-        let cap = if is_capped { moment } else { f64::INFINITY };
-        let (control, state) = (&self.control, &mut self.state);
-        loop {
-            let trial = state.controller.propose(control, end_time, cap)?;
-            self.trial_records.copy_from_slice(&state.records);
-            let standard = Standard {
-                control,
-                moment,
-                elapsed: trial.end_time - state.controller.start_time(),
-            };
-            let advanced = self
-                .stepper
-                .advance(&trial, &state.fields, &mut state.decay)
-                .map_err(Flaw::Suspected);
-            let settled = advanced.and_then(|courant| {
-                let ratio = self.stepper.settle(
-                    &trial,
-                    &standard,
-                    &state.fields,
-                    &mut self.trial_records,
-                )?;
-                Ok(ratio.max(courant * courant))
-            });
-            let (verdict, failure) = match settled {
-                Ok(ratio) => (Verdict::Estimated { ratio, power: 2.0 }, None),
-                Err(Flaw::TooLong) => (Verdict::Inadmissible, None),
-                Err(Flaw::Suspected(error)) => (Verdict::Inadmissible, Some(error)),
-                Err(Flaw::Certain(error)) => return Err(error),
-            };
-            let judged = state.controller.judge(control, &trial, verdict);
-            if judged.map_err(|collapse| failure.unwrap_or(collapse.into()))? {
-                std::mem::swap(&mut state.fields, &mut self.stepper.stage);
-                state.records.copy_from_slice(&self.trial_records);
-                return Ok(if state.time() == end_time {
-                    Stop::EndTime
-                } else {
-                    Stop::Step
-                });
-            }
-        }
+        Stepping::run_through(self, times, |solver| output(&solver.state))
     }
 
     /// Chooses the first step, and at a breakpoint gives the sides their values just after it.
-    fn prepare(&mut self, moment: f64) -> Result<(), Error> {
+    fn start(&mut self, moment: f64) -> Result<(), Error> {
         let (time, state) = (self.time(), &mut self.state);
         if state.step_size().is_none() {
             let mut first = self.control.fixed_step_size().unwrap_or(moment);
@@ -288,5 +230,68 @@ impl Solver {
             std::mem::swap(&mut state.fields, &mut self.stepper.stage);
         }
         Ok(())
+    }
+}
+
+impl Stepping for Solver {
+    type Error = Error;
+
+    fn controller(&self) -> &Controller {
+        &self.state.controller
+    }
+
+    fn control_and_controller(&mut self) -> (&StepControl, &mut Controller) {
+        (&self.control, &mut self.state.controller)
+    }
+
+    fn fields(&self) -> &[Field] {
+        &self.state.fields
+    }
+
+    fn trial_fields(&self) -> &[Field] {
+        &self.stepper.stage
+    }
+
+    fn prepare(&mut self, end_time: f64, horizon: f64) -> Result<Plan, Error> {
+        require_end_time(end_time, self.time())?;
+        self.moment = MOMENT * (horizon - self.state.controller.start_time());
+        self.start(self.moment)?;
+        let is_capped = self.stepper.depends_on_time && self.control.fixed_step_size().is_none();
+        Ok(Plan::StepOfAtMost(if is_capped {
+            self.moment
+        } else {
+            f64::INFINITY
+        }))
+    }
+
+    fn attempt(&mut self, trial: &Trial) -> Result<Verdict, Failure<Error>> {
+        let state = &mut self.state;
+        self.trial_records.copy_from_slice(&state.records);
+        let standard = Standard {
+            control: &self.control,
+            moment: self.moment,
+            elapsed: trial.end_time - state.controller.start_time(),
+        };
+        let courant = self
+            .stepper
+            .advance(trial, &state.fields, &mut state.decay)?;
+        match self
+            .stepper
+            .settle(trial, &standard, &state.fields, &mut self.trial_records)
+        {
+            Ok(ratio) => Ok(Verdict::Estimated {
+                ratio: ratio.max(courant * courant),
+                power: 2.0,
+            }),
+            Err(Flaw::TooLong) => Ok(Verdict::Inadmissible),
+            Err(Flaw::Suspected(error)) => Err(Failure::Suspected(error)),
+            Err(Flaw::Certain(error)) => Err(Failure::Certain(error)),
+        }
+    }
+
+    fn accept(&mut self, _: &Trial) -> Stop {
+        std::mem::swap(&mut self.state.fields, &mut self.stepper.stage);
+        self.state.records.copy_from_slice(&self.trial_records);
+        Stop::Step
     }
 }

@@ -9,6 +9,7 @@ use crate::error::{require, require_length, require_non_negative};
 /// What the choice of steps remembers of one species.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub(super) struct Record {
     /// The greatest value now, and in the whole run.
     pub(super) size: f64,
@@ -110,6 +111,7 @@ impl State {
 
 #[cfg(feature = "serde")]
 #[derive(serde::Deserialize)]
+#[serde(deny_unknown_fields)]
 struct Unchecked {
     format_version: FormatVersion,
     controller: Controller,

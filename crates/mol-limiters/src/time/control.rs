@@ -20,6 +20,7 @@ const DEFAULT_MAX_STEPS: u64 = 1_000_000;
 /// error of one step, not the error at the end.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub struct StepControl {
     atol: f64,
     rtol: f64,

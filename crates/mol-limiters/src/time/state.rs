@@ -9,6 +9,7 @@ use crate::error::{require, require_positive};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub struct Stats {
     /// Steps that were kept.
     pub accepted_steps: u64,
@@ -94,6 +95,7 @@ impl State {
 }
 
 #[cfg_attr(feature = "serde", derive(serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 struct Unchecked {
     format_version: FormatVersion,
     time: f64,

@@ -1,46 +1,11 @@
-//! The choice of step sizes, for this crate's solver and for others on the same grids.
+//! The choice of step sizes.
 
 use crate::{Error, StepControl, error::require};
-
-/// Why a solver returned.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Stop {
-    /// A step was taken, and the end time is still ahead.
-    Step,
-    /// The end time is reached.
-    EndTime,
-    /// The solution has just become zero everywhere.
-    Extinction,
-    /// The observer asked to stop.
-    Observer,
-}
-
-/// The version of a stored state. It is written as 1, and any other number is refused when read.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(feature = "serde", serde(try_from = "u32", into = "u32"))]
-#[non_exhaustive]
-pub struct FormatVersion;
-
-impl From<FormatVersion> for u32 {
-    fn from(_: FormatVersion) -> u32 {
-        1
-    }
-}
-
-impl TryFrom<u32> for FormatVersion {
-    type Error = Error;
-
-    fn try_from(found: u32) -> Result<Self, Self::Error> {
-        let known = found == u32::from(Self);
-        require("format_version", found.into(), known, "1").map(|_| Self)
-    }
-}
 
 /// The steps taken since the start.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 #[non_exhaustive]
 pub struct Stats {
     /// Steps that were kept.
@@ -63,6 +28,17 @@ pub struct Trial {
     pub data_times: [f64; 2],
 }
 
+impl Trial {
+    /// The part of this step from its start, `time`, to an earlier end.
+    pub(super) fn cut_short(&self, time: f64, end_time: f64) -> Self {
+        Self {
+            end_time,
+            step_size: end_time - time,
+            data_times: [self.data_times[0], end_time],
+        }
+    }
+}
+
 /// What came of a [`Trial`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -76,6 +52,12 @@ pub enum Verdict {
     },
     /// The result cannot be used: it is negative, say, or not finite.
     Inadmissible,
+}
+
+impl Verdict {
+    pub(super) fn is_acceptable(self) -> bool {
+        matches!(self, Self::Estimated { ratio, .. } if (0.0..=1.0).contains(&ratio))
+    }
 }
 
 /// Aim at this fraction of the step size that would just meet the tolerance.
@@ -100,6 +82,7 @@ const LANDING_SLACK: f64 = 1e-9;
 /// [`Controller::judge`]. A stored controller goes on exactly as it would have.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub struct Controller {
     start_time: f64,
     time: f64,
