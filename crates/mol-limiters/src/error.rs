@@ -128,6 +128,23 @@ pub enum Error {
 }
 
 impl Error {
+    /// The input that this error concerns, if it is about one.
+    pub fn input(&self) -> Option<adi::Input> {
+        match self {
+            Self::InvalidParameter { name, .. } => Some(adi::Input::named(name)),
+            Self::Adi(cause) | Self::Species { cause, .. } => cause.input(),
+            _ => None,
+        }
+    }
+
+    /// The name of the species that this error concerns, if it is about one.
+    pub fn species(&self) -> Option<&str> {
+        match self {
+            Self::Species { species, .. } | Self::Drained { species, .. } => Some(species),
+            _ => None,
+        }
+    }
+
     pub(crate) fn of_species(species: impl Into<Arc<str>>, cause: adi::Error) -> Self {
         match cause {
             adi::Error::GridTooLarge { .. } => cause.into(),

@@ -2,9 +2,11 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, builder::RangedU64ValueParser};
-
-use crate::{case::Model, limits};
+use clap::{
+    Args, Parser, Subcommand,
+    builder::{PossibleValue, PossibleValuesParser, RangedU64ValueParser, TypedValueParser},
+};
+use parafront::{MAX_LEVELS, MAX_THREADS, MODELS, Model, RunOptions, SolveOptions, StudyOptions};
 
 /// Solves diffusion problems with fronts: a case file in, answers and pictures out.
 #[derive(Parser)]
@@ -27,7 +29,8 @@ pub(crate) enum Command {
     /// Print a commented case that runs as it is
     New {
         /// The kind of problem
-        model: Model,
+        #[arg(value_parser = model())]
+        model: &'static Model,
     },
     /// Look for mistakes in a case without solving it
     Check(CaseArguments),
@@ -57,7 +60,7 @@ pub(crate) struct SolveArguments {
     #[arg(long, value_name = "DIR")]
     pub(crate) out: Option<PathBuf>,
     /// Threads for a grid case; the results do not depend on it [default: all cores]
-    #[arg(long, value_name = "N", value_parser = between(1, limits::THREADS))]
+    #[arg(long, value_name = "N", value_parser = between(1, MAX_THREADS))]
     pub(crate) threads: Option<usize>,
 }
 
@@ -78,11 +81,53 @@ pub(crate) struct ConvergeArguments {
     #[command(flatten)]
     pub(crate) solve: SolveArguments,
     /// How many grids to solve on, each with twice the intervals of the one before
-    #[arg(long, value_name = "N", default_value_t = 3, value_parser = between(3, limits::LEVELS))]
+    #[arg(long, value_name = "N", default_value_t = 3, value_parser = between(3, MAX_LEVELS))]
     pub(crate) levels: usize,
     /// Make the case's own grid the finest, instead of the coarsest
     #[arg(long)]
     pub(crate) coarsen: bool,
+}
+
+impl SolveArguments {
+    fn options(&self) -> SolveOptions {
+        SolveOptions {
+            json: self.json,
+            out: self.out.clone(),
+            threads: self.threads,
+        }
+    }
+}
+
+impl RunArguments {
+    pub(crate) fn options(&self) -> RunOptions {
+        RunOptions {
+            solve: self.solve.options(),
+            save_state: self.save_state,
+            resume: self.resume.clone(),
+        }
+    }
+}
+
+impl ConvergeArguments {
+    pub(crate) fn options(&self) -> StudyOptions {
+        StudyOptions {
+            solve: self.solve.options(),
+            levels: self.levels,
+            coarsen: self.coarsen,
+        }
+    }
+}
+
+fn model() -> impl TypedValueParser<Value = &'static Model> {
+    let names = MODELS
+        .iter()
+        .map(|model| PossibleValue::new(model.name).help(model.about));
+    PossibleValuesParser::new(names).try_map(|name| {
+        MODELS
+            .iter()
+            .find(|model| model.name == name)
+            .ok_or("no such model")
+    })
 }
 
 fn between(least: usize, most: usize) -> RangedU64ValueParser<usize> {

@@ -22,11 +22,20 @@ pub(crate) struct Place {
 }
 
 /// Something wrong with, or doubtful about, what the user gave.
-#[derive(Debug)]
-pub(crate) struct Mistake {
+#[derive(Clone, Debug, PartialEq)]
+pub struct Mistake {
     message: String,
     place: Option<Place>,
     help: Vec<String>,
+}
+
+/// How a [`Mistake`] is headed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    /// The command could not go on.
+    Error,
+    /// The command went on.
+    Warning,
 }
 
 impl Place {
@@ -63,8 +72,15 @@ impl Place {
     }
 }
 
+impl PartialEq for Place {
+    fn eq(&self, other: &Self) -> bool {
+        self.span == other.span && self.source.name == other.source.name
+    }
+}
+
 impl Mistake {
-    pub(crate) fn new(message: impl Into<String>) -> Self {
+    /// A message that points at no file.
+    pub fn new(message: impl Into<String>) -> Self {
         Self {
             message: message.into(),
             place: None,
@@ -104,12 +120,13 @@ impl Mistake {
         }
     }
 
-    pub(crate) fn print_as_error(&self) {
-        print(&self.render(Level::ERROR, &Renderer::styled()));
-    }
-
-    pub(crate) fn print_as_warning(&self) {
-        print(&self.render(Level::WARNING, &Renderer::styled()));
+    /// The message with its line, coloured for a terminal.
+    pub fn styled(&self, severity: Severity) -> String {
+        let level = match severity {
+            Severity::Error => Level::ERROR,
+            Severity::Warning => Level::WARNING,
+        };
+        self.render(level, &Renderer::styled())
     }
 
     fn render(&self, level: Level<'_>, renderer: &Renderer) -> String {
@@ -126,7 +143,15 @@ impl Mistake {
                         .char_column(column),
                 )
             } else {
-                let snippet = Snippet::source(line.text().to_owned())
+                // A replacement may be longer than the control character that it stands for.
+                let shown = |end: usize| {
+                    line.text()[..end].replace(
+                        |character: char| character.is_control() && character != '\t',
+                        "\u{fffd}",
+                    )
+                };
+                let span = shown(span.start).len()..shown(span.end).len();
+                let snippet = Snippet::source(shown(line.span.len()))
                     .path(name)
                     .line_start(place.line_number());
                 group.element(snippet.annotation(AnnotationKind::Primary.span(span)))
@@ -144,12 +169,6 @@ impl std::fmt::Display for Mistake {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter.write_str(&self.render(Level::ERROR, &Renderer::plain()))
     }
-}
-
-/// Writes a line to standard error. If that is closed there is nobody to tell.
-pub(crate) fn print(text: &str) {
-    use std::io::Write;
-    let _ = writeln!(anstream::stderr(), "{text}");
 }
 
 /// Text from a case must not steer the terminal.

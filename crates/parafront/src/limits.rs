@@ -29,6 +29,6 @@ pub(crate) const SWITCHES: usize = 100_000;
 /// Time steps of a run.
 pub(crate) const STEPS: usize = 1_000_000_000;
 /// Threads.
-pub(crate) const THREADS: usize = 1_024;
+pub const THREADS: usize = 1_024;
 /// Grids in a convergence study.
-pub(crate) const LEVELS: usize = 20;
+pub const LEVELS: usize = 20;

@@ -1,15 +1,6 @@
-#![doc = include_str!("../README.md")]
+//! The `parafront` command: its arguments, its printing and its exit status.
 
 mod args;
-mod case;
-mod converge;
-mod diagnostic;
-mod formula;
-mod front;
-mod grid;
-mod input;
-mod limits;
-mod output;
 
 use std::{
     io::{self, Write},
@@ -17,88 +8,67 @@ use std::{
 };
 
 use clap::Parser;
+use parafront::{CaseFile, LoadedCase, Mistake, Outcome, Severity};
 
-use args::{Arguments, CaseArguments, Command, RunArguments, SolveArguments};
-use case::{CaseFile, Problem};
-use diagnostic::{Mistake, printable};
-use output::Folder;
+use args::{Arguments, CaseArguments, Command};
 
-/// Why a command did not succeed.
-enum Failure {
-    /// The input is wrong, and nothing was solved.
-    Input(Mistake),
-    /// The solver, or the writing of its output, could not go on.
-    Run(Mistake),
-}
-
-impl From<Mistake> for Failure {
-    fn from(mistake: Mistake) -> Self {
-        Self::Input(mistake)
-    }
-}
+/// The solver, or the writing of its output, could not go on.
+const FAILED: u8 = 1;
+/// The input is wrong, and nothing was solved.
+const REFUSED: u8 = 2;
 
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
-        Command::New { model } => print(model.template()),
-        Command::Check(arguments) => check(&arguments),
-        Command::Run(arguments) => run(&arguments),
-        Command::Converge(arguments) => converge::converge(&arguments),
+        Command::New { model } => Ok(Outcome::of_text(model.template.into())),
+        Command::Check(arguments) => with_case(&arguments, |case| case.check()),
+        Command::Run(run) => with_case(&run.solve.case, |case| case.run(&run.options())),
+        Command::Converge(study) => {
+            with_case(&study.solve.case, |case| case.converge(&study.options()))
+        }
     };
-    let (status, cause) = match outcome {
-        Ok(()) => return ExitCode::SUCCESS,
-        Err(Failure::Run(cause)) => (1, cause),
-        Err(Failure::Input(cause)) => (2, cause),
-    };
-    cause.print_as_error();
-    ExitCode::from(status)
-}
-
-fn check(arguments: &CaseArguments) -> Result<(), Failure> {
-    let file = CaseFile::open(arguments)?;
-    let case = file.read()?;
-    if let Problem::Grid(grid) = &case.problem {
-        grid.check(&case, 0)?;
+    match outcome {
+        Ok(outcome) => finish(outcome),
+        Err(mistake) => {
+            tell(Severity::Error, &[mistake]);
+            ExitCode::from(REFUSED)
+        }
     }
-    let name = printable(&arguments.case.display().to_string());
-    print(&format!("{name} is a valid {} case\n", case.model))
 }
 
-fn run(arguments: &RunArguments) -> Result<(), Failure> {
-    let file = CaseFile::open(&arguments.solve.case)?;
-    let case = file.read()?;
-    let (report, folder) = match &case.problem {
-        Problem::Front(_) if arguments.save_state || arguments.resume.is_some() => {
-            return Err(case
-                .not_on_a_grid("`--save-state` and `--resume` are")
-                .into());
-        }
-        Problem::Front(front) => front.run(&case, Folder::create(&arguments.solve, &case)?),
-        Problem::Grid(grid) => {
-            start_threads(&arguments.solve)?;
-            grid.run(&case, arguments)?
-        }
-    };
-    output::deliver(report, folder, arguments.solve.json)
+/// Doubts about the input are told before the work starts, which may take long.
+fn with_case(
+    arguments: &CaseArguments,
+    command: impl FnOnce(&LoadedCase<'_>) -> Result<Outcome, Mistake>,
+) -> Result<Outcome, Mistake> {
+    let file = CaseFile::open(&arguments.case, &arguments.overrides)?;
+    let mut warnings = Vec::new();
+    let case = file.load(&mut warnings);
+    tell(Severity::Warning, &warnings);
+    command(&case?)
 }
 
-/// Only the grid solvers use threads.
-fn start_threads(arguments: &SolveArguments) -> Result<(), Mistake> {
-    // Zero leaves the choice to rayon.
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.unwrap_or(0));
-    pool.build_global()
-        .map_err(|error| Mistake::new(format!("cannot start the threads: {error}")))
-}
-
-/// A reader that has seen enough, as `head` does, is no failure.
-fn print(text: &str) -> Result<(), Failure> {
+fn finish(mut outcome: Outcome) -> ExitCode {
     let mut stdout = io::stdout().lock();
-    match stdout
-        .write_all(text.as_bytes())
-        .and_then(|()| stdout.flush())
+    let printed = stdout.write_all(outcome.text.as_bytes());
+    // A reader that has seen enough, as `head` does, is no failure.
+    if let Err(error) = printed.and_then(|()| stdout.flush())
+        && error.kind() != io::ErrorKind::BrokenPipe
     {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure::Run(Mistake::new(
-            format!("cannot write to standard output: {error}"),
-        ))),
-        _ => Ok(()),
+        let message = format!("cannot write to standard output: {error}");
+        outcome.failures.push(Mistake::new(message));
+    }
+    tell(Severity::Warning, &outcome.warnings);
+    tell(Severity::Error, &outcome.failures);
+    if outcome.failures.is_empty() {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::from(FAILED)
+    }
+}
+
+/// If standard error is closed there is nobody to tell.
+fn tell(severity: Severity, messages: &[Mistake]) {
+    for message in messages {
+        let _ = writeln!(anstream::stderr(), "{}", message.styled(severity));
     }
 }

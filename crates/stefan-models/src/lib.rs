@@ -3,6 +3,7 @@
 mod curve;
 mod error;
 mod general;
+mod input;
 pub mod papers;
 mod problem;
 mod solution;
@@ -10,6 +11,7 @@ mod solver;
 
 pub use curve::Curve;
 pub use error::{Error, Failure};
+pub use input::Input;
 pub use problem::{
     Ablation, Body, Droplet, Fuel, Gas, Oxygen, Phase, PhaseChange, Problem, Surface, Transition,
 };

@@ -3,8 +3,7 @@
 use std::f64::consts::{FRAC_2_SQRT_PI, LOG10_E};
 
 use super::{
-    Formula, Variable,
-    graph::{Graph, Id, Node},
+    graph::{Formula, Graph, Id, Node, Variable},
     operation::{
         Binary::{self, Add, Divide, Less, Multiply, Power, Scale, Subtract},
         Unary::{self, Negate, Square},

@@ -2,13 +2,65 @@
 
 use std::collections::HashMap;
 
-use super::{
-    Formula, Variable,
-    operation::{Binary, Unary},
-};
+use super::operation::{Binary, Unary};
 
 /// Whole powers up to this one become products, which vectorise.
 const LARGEST_EXPANDED_POWER: f64 = 16.0;
+
+/// What a formula may depend on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Variable {
+    /// The coordinate along the axis with this index.
+    Position(usize),
+    Time,
+    /// The unknown with this index: a species, `u` or the temperature.
+    Unknown(usize),
+}
+
+/// An expression, with its constants folded and each subexpression stored once.
+#[derive(Clone, Debug)]
+pub(crate) struct Formula {
+    /// Operands come before their operation. The last node is the result, and needs all others.
+    pub(super) nodes: Vec<Node>,
+}
+
+impl Formula {
+    pub(crate) fn constant(value: f64) -> Self {
+        Self {
+            nodes: vec![Node::constant(value)],
+        }
+    }
+
+    pub(crate) fn as_constant(&self) -> Option<f64> {
+        self.nodes[self.root()].as_constant()
+    }
+
+    pub(crate) fn variables(&self) -> impl Iterator<Item = Variable> {
+        self.nodes.iter().filter_map(|node| match node {
+            Node::Variable(variable) => Some(*variable),
+            _ => None,
+        })
+    }
+
+    pub(crate) fn depends_on(&self, variable: Variable) -> bool {
+        self.variables().any(|used| used == variable)
+    }
+
+    pub(super) fn root(&self) -> Id {
+        self.nodes.len() - 1
+    }
+
+    /// `factor` times this formula, plus `offset`.
+    pub(crate) fn affine(&self, factor: f64, offset: f64) -> Self {
+        let mut graph = Graph::default();
+        let value = graph.import(self);
+        let factor = graph.constant(factor);
+        let offset = graph.constant(offset);
+        let scaled = graph.binary(Binary::Multiply, value, factor);
+        let root = graph.binary(Binary::Add, scaled, offset);
+        graph.formula(root)
+    }
+}
 
 /// A node's place in its list.
 pub(super) type Id = usize;

@@ -1,6 +1,20 @@
 //! The operations of the formula language. Each passes a NaN on, so that a solver can report it.
 
-use super::Values;
+/// A quantity along a row.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Values<'a> {
+    Same(f64),
+    Each(&'a [f64]),
+}
+
+impl Values<'_> {
+    pub(crate) fn write_to(self, out: &mut [f64]) {
+        match self {
+            Self::Same(value) => out.fill(value),
+            Self::Each(values) => out.copy_from_slice(values),
+        }
+    }
+}
 
 /// Declares operations with their meaning, which then serves both for one value and for a row.
 macro_rules! operations {

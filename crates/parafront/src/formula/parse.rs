@@ -11,8 +11,7 @@
 use std::{f64::consts, ops::Range};
 
 use super::{
-    Formula, Variable,
-    graph::{Graph, Id},
+    graph::{Formula, Graph, Id, Variable},
     operation::{Binary, Unary},
 };
 use crate::limits;

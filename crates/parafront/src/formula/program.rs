@@ -5,28 +5,12 @@ use std::{cell::RefCell, mem, ops::Range};
 use linalg_banded::SimdLevel;
 
 use super::{
-    Formula, Variable,
-    graph::{Graph, Id, Node},
+    graph::{Formula, Graph, Id, Node, Variable},
+    operation::Values,
 };
 
 /// Points evaluated together: few enough that the registers stay in the first-level cache.
 const CHUNK: usize = 256;
-
-/// A quantity along a row.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Values<'a> {
-    Same(f64),
-    Each(&'a [f64]),
-}
-
-impl Values<'_> {
-    pub(crate) fn write_to(self, out: &mut [f64]) {
-        match self {
-            Self::Same(value) => out.fill(value),
-            Self::Each(values) => out.copy_from_slice(values),
-        }
-    }
-}
 
 /// Formulas compiled together, so that what they share is computed once.
 #[derive(Debug)]

@@ -1,9 +1,9 @@
 //! Finds the times at which a formula jumps, has a kink or peaks, so that steps can land on them.
 
 use super::{
-    Formula, Program, Variable,
-    graph::{Graph, Id, Node},
+    graph::{Formula, Graph, Id, Node, Variable},
     operation::{Binary, Unary},
+    program::Program,
 };
 use crate::limits;
 

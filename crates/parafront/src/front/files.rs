@@ -3,8 +3,11 @@
 use parafront_plot::{Axis, LinePlot, Series};
 use stefan_models::{Problem, Sample, Solution};
 
-use super::{FrontCase, event_name};
-use crate::output::{Folder, at_most, significant};
+use super::{case::FrontCase, results::event_name};
+use crate::{
+    digits::significant,
+    output::{Folder, at_most},
+};
 
 /// Events that are labelled in a plot. More would hide it.
 const MARKED_EVENTS: usize = 12;

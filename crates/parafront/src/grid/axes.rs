@@ -1,13 +1,14 @@
 //! `[grid]`: where the nodes lie, at the case's resolution or at another.
 
-use adi::{Axis, Grid};
+use adi::{Axis, Grid, Input};
 
 use crate::{
-    case::{Bound, Reader},
     diagnostic::Mistake,
     formula::{Program, Variable},
     input::document::{Item, Section, Value},
     limits,
+    schema::{Bound, Reader},
+    units::Kind,
 };
 
 pub(super) const NAMES: [&str; 3] = ["x", "y", "z"];
@@ -63,7 +64,7 @@ impl Axes {
 
     /// The intervals after doubling them `level` times. A negative level halves them.
     pub(super) fn intervals_at(&self, level: i32) -> Result<Vec<usize>, Mistake> {
-        let item = self.item.find("intervals");
+        let item = self.item.get("intervals").unwrap_or(&self.item);
         let scaled: Vec<f64> = self
             .intervals
             .iter()
@@ -98,11 +99,12 @@ impl Axes {
 
     pub(super) fn grid(&self, level: i32) -> Result<Grid, Mistake> {
         let intervals = self.intervals_at(level)?;
-        let blame = |error| match error {
-            adi::Error::InvalidNodes { axis, .. } => {
-                self.item.blame(Some(NAMES[axis.index()]), error)
-            }
-            _ => self.item.blame(Some("intervals"), error),
+        let blame = |error: adi::Error| {
+            let key = match error.input() {
+                Some(Input::Nodes(axis)) => NAMES[axis.index()],
+                _ => "intervals",
+            };
+            Item::blame(self.item.get(key), error)
         };
         let ranges: Vec<_> = self
             .axes
@@ -127,7 +129,7 @@ impl Axes {
 }
 
 /// One item for each axis: the elements of a list, or the item itself for all.
-pub(super) fn per_axis(item: &Item, dimension: usize) -> Result<Vec<&Item>, Mistake> {
+pub(crate) fn per_axis(item: &Item, dimension: usize) -> Result<Vec<&Item>, Mistake> {
     match &item.value {
         Value::List(items) if items.len() == dimension => Ok(items.iter().collect()),
         Value::List(_) => Err(item.must_be(&format!(
@@ -140,7 +142,7 @@ pub(super) fn per_axis(item: &Item, dimension: usize) -> Result<Vec<&Item>, Mist
 impl Spacing {
     fn read(item: &Item, axis: usize, reader: &Reader<'_>) -> Result<Self, Mistake> {
         let range = |item: &Item| match item.list() {
-            Ok([_, _]) => reader.rising(item, Bound::Any),
+            Ok([_, _]) => reader.rising(item, Kind::LENGTH, Bound::Any),
             _ => Err(item.must_be("a range, [least, greatest]")),
         };
         if !matches!(item.value, Value::Table(_)) {
@@ -152,13 +154,15 @@ impl Spacing {
         let section = item.section(&["range", "map", "nodes"])?;
         section.exclude("nodes", &["range", "map"])?;
         if let Some(nodes) = section.optional("nodes") {
-            return match reader.rising(nodes, Bound::Any)? {
+            return match reader.rising(nodes, Kind::LENGTH, Bound::Any)? {
                 knots if knots.len() < 2 => Err(nodes.must_be("a list of two positions or more")),
                 knots => Ok(Self { knots, map: None }),
             };
         }
         let map = section.read("map", |map| {
-            reader.formula(map, &|variable| variable == Variable::Position(axis))
+            reader.formula(map, Kind::LENGTH, &|variable| {
+                variable == Variable::Position(axis)
+            })
         })?;
         Ok(Self {
             knots: range(section.required("range")?)?,

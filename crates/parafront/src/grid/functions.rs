@@ -4,12 +4,12 @@ use adi::{Function, Row, RowFunction};
 use stefan_models::Curve;
 
 use crate::{
-    case::Quantity,
     formula::{Formula, Program, Values, Variable},
+    schema::Quantity,
 };
 
 /// The value of a variable along a row.
-pub(super) fn input<'a>(
+pub(crate) fn input<'a>(
     variable: Variable,
     row: Row<'a>,
     time: f64,
@@ -24,7 +24,7 @@ pub(super) fn input<'a>(
 }
 
 /// Writes each of a program's formulas along a row to the slice of `out` with its index.
-pub(super) fn evaluate(
+pub(crate) fn evaluate(
     program: &Program,
     row: Row<'_>,
     time: f64,
@@ -62,7 +62,7 @@ impl RowFunction for TableRows {
 }
 
 /// The formula must not depend on an unknown.
-pub(super) fn of_formula(formula: &Formula) -> Function {
+pub(crate) fn of_formula(formula: &Formula) -> Function {
     formula
         .as_constant()
         .map(Function::from)
@@ -74,7 +74,7 @@ pub(super) fn of_formula(formula: &Formula) -> Function {
         })
 }
 
-pub(super) fn of_quantity(quantity: Quantity) -> Function {
+pub(crate) fn of_quantity(quantity: Quantity) -> Function {
     match quantity {
         Quantity::Formula(formula) => of_formula(&formula),
         Quantity::Table(curve) => Function::of_rows(TableRows(curve)),
@@ -82,7 +82,7 @@ pub(super) fn of_quantity(quantity: Quantity) -> Function {
 }
 
 /// The inward flux at u = 0 of a side with a given `flux` that also exchanges with its surroundings.
-pub(super) fn with_exchange(flux: Function, transfer: Function, ambient: Function) -> Function {
+pub(crate) fn with_exchange(flux: Function, transfer: Function, ambient: Function) -> Function {
     let parts = [flux, transfer, ambient];
     let constants = parts.each_ref().map(Function::as_constant);
     if let [Some(flux), Some(transfer), Some(ambient)] = constants {

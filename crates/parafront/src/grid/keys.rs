@@ -1,14 +1,19 @@
 //! The keys that both grid models have.
 
-use adi::{Axis, Boundary, Diffusivity, Function, Point, Side, StepControl};
+use adi::{Axis, Boundary, Diffusivity, Function, Side, StepControl};
 
-use super::{axes, functions};
+use super::{
+    axes,
+    blame::{STEP_LIMIT, blame},
+    functions,
+};
 use crate::{
-    case::{self, Bound, Quantity, Reader},
     diagnostic::{Mistake, list},
     formula::{Formula, Variable},
     input::document::{Item, Section, Value},
     limits,
+    schema::{self, Bound, Quantity, Reader},
+    units::Kind,
 };
 
 const DEFAULT_TOLERANCE: f64 = 1e-4;
@@ -22,30 +27,13 @@ const CONTROL_KEYS: [&str; 5] = [
     "max_steps",
     "graded_start",
 ];
-pub(super) const SIDE_KEYS: [&str; 4] = ["value", "flux", "transfer", "ambient"];
+pub(crate) const SIDE_KEYS: [&str; 4] = ["value", "flux", "transfer", "ambient"];
 
-/// Reads functions of position and time, and remembers them.
-pub(super) struct Keys<'a> {
-    pub(super) reader: &'a Reader<'a>,
-    pub(super) dimension: usize,
-    pub(super) breakpoints: Vec<f64>,
-    pub(super) origins: Origins,
-}
-
-/// The key behind each function that was read.
-#[derive(Default)]
-pub(super) struct Origins(Vec<(Item, Function)>);
-
-impl Origins {
-    /// The key whose function has this value here. A solver knows a function only by its role.
-    pub(super) fn of(&self, value: f64, point: Point, time: f64) -> Option<&Item> {
-        let gives = |(_, function): &&(Item, Function)| {
-            let own = function.value(point, time);
-            function.as_constant().is_none()
-                && (own == value || !(own.is_finite() || value.is_finite()))
-        };
-        self.0.iter().find(gives).map(|(item, _)| item)
-    }
+/// Reads functions of position and time, and gathers the times at which they are not smooth.
+pub(crate) struct Keys<'a> {
+    pub(crate) reader: &'a Reader<'a>,
+    pub(crate) dimension: usize,
+    pub(crate) breakpoints: Vec<f64>,
 }
 
 /// `[solver]` and `tolerance`: how the time steps are chosen.
@@ -67,16 +55,16 @@ impl Stepping {
     ) -> Result<(Self, Option<Section<'a>>), Mistake> {
         let solver = top.optional_table("solver", &[own_keys, &CONTROL_KEYS].concat())?;
         let key = |key| solver.and_then(|solver| solver.optional(key));
-        let positive = |name| {
+        let positive = |name, kind| {
             key(name)
-                .map(|item| reader.bounded(item, Bound::Positive))
+                .map(|item| reader.bounded(item, kind, Bound::Positive))
                 .transpose()
         };
         let stepping = Self {
-            tolerance: case::tolerance(top, reader, DEFAULT_TOLERANCE)?,
-            step_size: positive("step_size")?,
-            atol: positive("atol")?,
-            max_step_size: positive("max_step_size")?,
+            tolerance: schema::tolerance(top, reader, DEFAULT_TOLERANCE)?,
+            step_size: positive("step_size", Kind::TIME)?,
+            atol: positive("atol", Kind::ANY_DIFFERENCE)?,
+            max_step_size: positive("max_step_size", Kind::TIME)?,
             max_steps: key("max_steps")
                 .map(|item| reader.count(item, limits::STEPS))
                 .transpose()?,
@@ -99,12 +87,12 @@ impl Stepping {
                     "needs {:.2e} steps, beyond the limit of {allowed}",
                     duration / size
                 ));
-                return Err(mistake.with_help(super::STEP_LIMIT));
+                return Err(mistake.with_help(STEP_LIMIT));
             }
         }
         control
             .validate()
-            .map_err(|error| super::blame(top.item(), &Origins::default(), &error))?;
+            .map_err(|error| blame(top.item(), &error.into()))?;
         Ok((stepping, solver))
     }
 
@@ -138,63 +126,69 @@ impl Stepping {
 
 impl Keys<'_> {
     /// A number, a formula of position and time, or a table of time.
-    pub(super) fn function(&mut self, item: &Item, bound: Bound) -> Result<Function, Mistake> {
+    pub(crate) fn function(
+        &mut self,
+        item: &Item,
+        kind: Kind,
+        bound: Bound,
+    ) -> Result<Function, Mistake> {
         let quantity = self.quantity(
             item,
+            kind,
             &|variable| !matches!(variable, Variable::Unknown(_)),
             bound,
         )?;
-        let function = functions::of_quantity(quantity);
-        self.origins.0.push((item.clone(), function.clone()));
-        Ok(function)
+        Ok(functions::of_quantity(quantity))
     }
 
-    pub(super) fn quantity(
+    pub(crate) fn quantity(
         &mut self,
         item: &Item,
+        kind: Kind,
         allowed: &dyn Fn(Variable) -> bool,
         bound: Bound,
     ) -> Result<Quantity, Mistake> {
-        let (quantity, breakpoints) = self.reader.in_time(item, allowed, bound)?;
+        let (quantity, breakpoints) = self.reader.in_time(item, kind, allowed, bound)?;
         self.breakpoints.extend(breakpoints);
         Ok(quantity)
     }
 
     /// A formula that may depend on the unknowns too.
-    pub(super) fn formula(&mut self, item: &Item) -> Result<Formula, Mistake> {
-        let formula = self.reader.formula(item, &|_| true)?;
+    pub(crate) fn formula(&mut self, item: &Item) -> Result<Formula, Mistake> {
+        let formula = self.reader.formula(item, Kind::ANY, &|_| true)?;
         self.breakpoints
             .extend(self.reader.breakpoints_of(item, &formula)?);
         Ok(formula)
     }
 
     /// A formula of position. A `t` in it is the start time.
-    pub(super) fn initial(&mut self, item: &Item) -> Result<Function, Mistake> {
-        let formula = self
-            .reader
-            .formula(item, &|variable| !matches!(variable, Variable::Unknown(_)))?;
-        let function = functions::of_formula(&formula);
-        self.origins.0.push((item.clone(), function.clone()));
-        Ok(function)
+    pub(crate) fn initial(&mut self, item: &Item) -> Result<Function, Mistake> {
+        let formula = self.reader.formula(item, Kind::ANY, &|variable| {
+            !matches!(variable, Variable::Unknown(_))
+        })?;
+        Ok(functions::of_formula(&formula))
     }
 
-    pub(super) fn diffusivity(&mut self, item: &Item) -> Result<Diffusivity, Mistake> {
+    pub(crate) fn diffusivity(&mut self, item: &Item) -> Result<Diffusivity, Mistake> {
         let is_table = matches!(item.list(), Ok([first, ..]) if first.list().is_ok());
         if is_table || item.list().is_err() {
             return self
-                .function(item, Bound::NonNegative)
+                .function(item, Kind::DIFFUSIVITY, Bound::NonNegative)
                 .map(Diffusivity::new);
         }
         let mut along = axes::per_axis(item, self.dimension)?
             .into_iter()
             .zip(Axis::ALL);
         along.try_fold(Diffusivity::new(0.0), |all, (item, axis)| {
-            Ok(all.with_axis(axis, self.function(item, Bound::NonNegative)?))
+            Ok(all.with_axis(
+                axis,
+                self.function(item, Kind::DIFFUSIVITY, Bound::NonNegative)?,
+            ))
         })
     }
 
     /// The item that sets each side, for those that have one. A named side goes before `all`.
-    pub(super) fn sides<'b>(&self, boundary: &'b Item) -> Result<Vec<(Side, &'b Item)>, Mistake> {
+    pub(crate) fn sides<'b>(&self, boundary: &'b Item) -> Result<Vec<(Side, &'b Item)>, Mistake> {
         let sides = &Side::ALL[..2 * self.dimension];
         let names: Vec<String> = sides.iter().map(Side::to_string).collect();
         let section = boundary.section(
@@ -228,7 +222,7 @@ impl Keys<'_> {
     }
 
     /// A side that is one of `words`, or else `None` for a table.
-    pub(super) fn side_word<T: Clone>(
+    pub(crate) fn side_word<T: Clone>(
         item: &Item,
         words: &[(&str, T)],
     ) -> Result<Option<T>, Mistake> {
@@ -242,20 +236,23 @@ impl Keys<'_> {
     }
 
     /// A side with a given value, or with a given flux and exchange. `bound` holds for values of u.
-    pub(super) fn condition(
+    pub(crate) fn condition(
         &mut self,
         side: Section<'_>,
         bound: Bound,
     ) -> Result<Boundary, Mistake> {
         side.exclude("value", &SIDE_KEYS[1..])?;
-        let mut read = |key, bound| side.read(key, |item| self.function(item, bound));
-        let (value, flux) = (read("value", bound)?, read("flux", Bound::Any)?);
+        let mut read = |key, kind, bound| side.read(key, |item| self.function(item, kind, bound));
+        let (value, flux) = (
+            read("value", Kind::ANY, bound)?,
+            read("flux", Kind::ANY, Bound::Any)?,
+        );
         Ok(
             match (
                 value,
                 flux,
-                read("transfer", Bound::NonNegative)?,
-                read("ambient", bound)?,
+                read("transfer", Kind::VELOCITY, Bound::NonNegative)?,
+                read("ambient", Kind::ANY, bound)?,
             ) {
                 (Some(value), ..) => Boundary::dirichlet(value),
                 (_, _, None, Some(_)) => return Err(side.item().missing("transfer")),

@@ -2,30 +2,23 @@
 
 use adi::{Axis, Field, Grid};
 use parafront_plot::{Axis as Scale, HeatMap, LinePlot, Series};
-use serde::{Deserialize, Serialize};
 
-use super::GridCase;
-use crate::output::{Folder, arrays, at_most, file_stems, significant};
-
-/// A history that reaches this many rows keeps every other step from then on.
-const HISTORY_ROWS: usize = 20_000;
-
-/// The time and every result, step by step.
-#[derive(Default, Serialize, Deserialize)]
-pub(super) struct History {
-    columns: Vec<String>,
-    rows: Vec<Vec<f64>>,
-    /// How often the rows have been thinned out.
-    halvings: u8,
-}
+use super::{
+    case::GridCase,
+    frames::{self, Frame, Frames},
+    history::History,
+};
+use crate::{
+    digits::significant,
+    output::{Folder, arrays, at_most, file_stems},
+};
 
 pub(super) struct Recorder<'a> {
     case: &'a GridCase,
     pub(super) folder: Folder,
     pub(super) history: History,
     stems: Vec<String>,
-    /// The label and time of each set of fields in the folder.
-    snapshots: Vec<(String, f64)>,
+    pub(super) frames: Frames,
     /// In one dimension, the fields that are drawn together.
     profiles: Vec<(f64, Vec<Field>)>,
 }
@@ -34,36 +27,22 @@ impl<'a> Recorder<'a> {
     /// A resumed run continues its history, and its series of fields if the folder has them.
     pub(super) fn new(
         case: &'a GridCase,
-        folder: Folder,
+        mut folder: Folder,
         grid: &Grid,
         start: f64,
-        earlier: History,
+        history: History,
+        frames: Option<Vec<Frame>>,
     ) -> Self {
         let columns: Vec<String> = ["time".into()]
             .into_iter()
             .chain(case.result_names())
             .collect();
-        let continues =
-            earlier.columns == columns && earlier.rows.iter().all(|row| row.len() == columns.len());
-        let times = case
-            .output_times
-            .iter()
-            .enumerate()
-            .map(|(index, &time)| (label(index), time));
+        folder.add_index(frames::SERIES);
         let mut recorder = Self {
             case,
-            history: if continues {
-                earlier
-            } else {
-                History {
-                    columns,
-                    ..History::default()
-                }
-            },
+            history: history.continued(columns),
             stems: file_stems(&case.names),
-            snapshots: times
-                .filter(|(label, time)| *time < start && folder.holds(&vtk_name(label)))
-                .collect(),
+            frames: Frames::new(frames, start, &folder),
             profiles: Vec::new(),
             folder,
         };
@@ -77,39 +56,33 @@ impl<'a> Recorder<'a> {
     }
 
     pub(super) fn step(&mut self, number: u64, time: f64, fields: &[Field]) {
-        if number.trailing_zeros() >= self.history.halvings.into() {
+        if self.history.keeps_step(number) {
             self.sample(time, fields);
         }
     }
 
     fn sample(&mut self, time: f64, fields: &[Field]) {
-        let rows = &mut self.history.rows;
-        if rows.last().is_some_and(|last| last[0] >= time) {
-            return;
-        }
-        if rows.len() >= HISTORY_ROWS {
-            *rows = rows.drain(..).step_by(2).collect();
-            self.history.halvings = self.history.halvings.saturating_add(1);
-        }
         let values = self.case.measure(fields).map(|reading| reading.value);
-        rows.push([time].into_iter().chain(values).collect());
+        self.history.push(time, values);
     }
 
     /// The fields at the output time with this index.
     pub(super) fn snapshot(&mut self, index: usize, time: f64, fields: &[Field]) {
         let drawn = at_most(self.case.output_times.len() + 1).any(|drawn| drawn == index);
-        self.write_fields(label(index), time, fields, drawn);
+        let title = frames::title(time, fields);
+        let label = self.frames.add(index, time, title.clone());
+        self.write_fields(&label, &title, time, fields, drawn);
     }
 
     pub(super) fn finish(&mut self, time: f64, fields: &[Field], extinction_time: Option<f64>) {
-        self.write_fields("final".into(), time, fields, true);
-        self.snapshots.dedup_by_key(|(_, time)| *time);
-        let entry = |(label, time): &(String, f64)| serde_json::json!({ "name": vtk_name(label), "time": time });
-        let entries: Vec<_> = self.snapshots.iter().map(entry).collect();
-        let series = serde_json::json!({ "file-series-version": "1.0", "files": entries });
-        self.folder.write("fields.vtk.series", &mut |file| {
-            writeln!(file, "{series:#}")
-        });
+        self.write_fields(
+            frames::FINAL,
+            &frames::title(time, fields),
+            time,
+            fields,
+            true,
+        );
+        self.frames.write_series(&mut self.folder);
         self.write_history(extinction_time);
         self.profiles.dedup_by_key(|(time, _)| *time);
         if !self.profiles.is_empty() {
@@ -117,12 +90,15 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    fn write_fields(&mut self, label: String, time: f64, fields: &[Field], drawn: bool) {
+    fn write_fields(&mut self, label: &str, title: &str, time: f64, fields: &[Field], drawn: bool) {
         self.sample(time, fields);
         let (grid, names) = (fields[0].grid(), &self.case.names);
-        self.folder.write(&vtk_name(&label), &mut |file| {
-            arrays::vtk(file, grid, time, names.iter().zip(fields))
+        let is_written = self.folder.write(&frames::vtk_name(label), &mut |file| {
+            arrays::vtk(file, grid, title, names.iter().zip(fields))
         });
+        if is_written {
+            self.frames.list(label, time, &mut self.folder);
+        }
         for ((name, stem), field) in names.iter().zip(&self.stems).zip(fields) {
             let shape = &grid.shape()[..grid.dimension()];
             self.folder
@@ -155,7 +131,6 @@ impl<'a> Recorder<'a> {
                 self.profiles.push((time, fields.to_vec()));
             }
         }
-        self.snapshots.push((label, time));
     }
 
     fn write_history(&mut self, extinction_time: Option<f64>) {
@@ -204,14 +179,6 @@ impl<'a> Recorder<'a> {
                 .write_svg(&format!("{stem}-profiles.svg"), plot.to_svg());
         }
     }
-}
-
-fn label(index: usize) -> String {
-    format!("{index:04}")
-}
-
-fn vtk_name(label: &str) -> String {
-    format!("fields-{label}.vtk")
 }
 
 /// The heat map of a plane field, or those of a box's three middle planes.

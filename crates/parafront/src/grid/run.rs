@@ -5,16 +5,17 @@ use std::path::Path;
 use adi::Stop;
 
 use super::{
-    Error, GridCase, Reading, Simulation, Start, blame,
+    blame::blame,
+    case::{GridCase, Reading},
     recorder::Recorder,
     saved::{self, Saved},
-    taxis,
+    simulation::{Error, Simulation, Start},
 };
 use crate::{
-    args::RunArguments,
-    case::Case,
     diagnostic::Mistake,
-    output::{Folder, Measure, Progress, Report, Steps, brief, grid_size},
+    digits::{brief, grid_size},
+    output::{Folder, Measure, Progress, Report, Steps},
+    schema::Case,
 };
 
 /// On a grid with fewer nodes, threads cost more than they save.
@@ -31,11 +32,19 @@ pub(crate) struct Level {
     pub(crate) readings: Vec<(String, Reading)>,
 }
 
+/// Where a run's files go, and where it comes from.
+pub(crate) struct Storage<'a> {
+    /// Called once the input has proved sound, since a mistake leaves nothing behind.
+    pub(crate) open_folder: &'a dyn Fn() -> Result<Option<Folder>, Mistake>,
+    pub(crate) save_state: bool,
+    pub(crate) resume: Option<&'a Path>,
+}
+
 impl GridCase {
     /// Sets the solver up at a level of refinement and takes a step, which tries every formula.
     pub(crate) fn check(&self, case: &Case<'_>, level: i32) -> Result<(), Mistake> {
         match self.start(case, level, None)?.advance(self.horizon()) {
-            Err(error) if error.is_about_input() => Err(self.blame(case, &error)),
+            Err(error) if error.input().is_some() => Err(blame(case.root, &error)),
             _ => Ok(()),
         }
     }
@@ -50,7 +59,7 @@ impl GridCase {
             self.axes.intervals_at(level)?,
         );
         self.drive(&mut *simulation, &intervals, &mut |_| true)
-            .map_err(|error| self.blame(case, &error))?;
+            .map_err(|error| blame(case.root, &error))?;
         Ok(Level {
             intervals,
             steps: simulation.steps(),
@@ -61,9 +70,9 @@ impl GridCase {
     pub(crate) fn run(
         &self,
         case: &Case<'_>,
-        arguments: &RunArguments,
+        storage: &Storage<'_>,
     ) -> Result<(Report, Option<Folder>), Mistake> {
-        let resume = arguments.resume.as_deref();
+        let resume = storage.resume;
         let saved = resume
             .map(|path| Saved::read(path, case.model, &self.names))
             .transpose()?;
@@ -71,15 +80,16 @@ impl GridCase {
             self.check(case, 0)?;
         }
         let mut simulation = self.start(case, 0, resume.zip(saved.as_ref()))?;
-        let (start, history) = (
-            simulation.now(),
-            saved.map(|saved| saved.history).unwrap_or_default(),
-        );
+        let start = simulation.now();
+        let (history, frames) = match saved {
+            Some(saved) => (saved.history, saved.frames),
+            None => (Default::default(), Some(Vec::new())),
+        };
         let grid = simulation.fields()[0].grid();
-        let mut recorder = Folder::create(&arguments.solve, case)?
-            .map(|folder| Recorder::new(self, folder, grid, start, history));
+        let mut recorder = (storage.open_folder)()?
+            .map(|folder| Recorder::new(self, folder, grid, start, history, frames));
         let save = |recorder: &mut Recorder<'_>, simulation: &dyn Simulation| {
-            if arguments.save_state {
+            if storage.save_state {
                 saved::write(recorder, case.model, &self.names, simulation);
             }
         };
@@ -128,7 +138,7 @@ impl GridCase {
                 "the run was stopped, because its output cannot be written",
             )),
             Ok(_) => None,
-            Err(error) => Some(self.blame(case, &error)),
+            Err(error) => Some(blame(case.root, &error)),
         };
         Ok((report, recorder.map(|recorder| recorder.folder)))
     }
@@ -142,7 +152,7 @@ impl GridCase {
         let grid = self.axes.grid(level)?;
         // Sampling the initial fields of a grid that cannot be solved would take long.
         grid.check_memory(ARRAYS_PER_FIELD * self.names.len())
-            .map_err(|error| self.blame(case, &error.into()))?;
+            .map_err(|error| blame(case.root, &error.into()))?;
         let start = Start {
             grid: &grid,
             time: self.start_time,
@@ -151,7 +161,7 @@ impl GridCase {
                 .control(level)
                 .with_breakpoints(self.breakpoints.iter().copied()),
             parallel: grid.node_count() >= NODES_FOR_THREADS && rayon::current_num_threads() > 1,
-            saved: resume.map(|(_, saved)| saved),
+            saved: resume.map(|(_, saved)| &saved.state),
         };
         let simulation = self
             .equations
@@ -161,7 +171,7 @@ impl GridCase {
                 (Some((path, _)), _) if error.of_adi() == Some(&adi::Error::GridMismatch) => {
                     saved::refusal(path, "it is on another grid")
                 }
-                _ => self.blame(case, &error),
+                _ => blame(case.root, &error),
             })?;
         if let Some((path, _)) = resume.filter(|_| {
             self.end_time
@@ -226,33 +236,5 @@ impl GridCase {
             .zip(self.measure(simulation.fields()))
             .chain(extinction)
             .collect()
-    }
-
-    fn blame(&self, case: &Case<'_>, error: &Error) -> Mistake {
-        match (error.of_adi(), error) {
-            (_, Error::Taxis(error)) => taxis::blame(case.root(), &self.origins, error),
-            (Some(error), _) => blame(case.root(), &self.origins, error),
-            _ => Mistake::new(error.to_string()),
-        }
-    }
-}
-
-impl Error {
-    fn is_about_input(&self) -> bool {
-        use adi::Error::{InvalidParameter, InvalidValue};
-        matches!(
-            self.of_adi(),
-            Some(InvalidParameter { .. } | InvalidValue { .. })
-        )
-    }
-
-    fn of_adi(&self) -> Option<&adi::Error> {
-        match self {
-            Self::Diffusion(error)
-            | Self::Taxis(
-                mol_limiters::Error::Adi(error) | mol_limiters::Error::Species { cause: error, .. },
-            ) => Some(error),
-            _ => None,
-        }
     }
 }

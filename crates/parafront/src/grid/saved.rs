@@ -2,14 +2,15 @@
 
 use std::{io::Read, path::Path};
 
-use serde::{Deserialize, de::DeserializeOwned};
+use serde::Deserialize;
 
 use super::{
-    Error, Simulation,
-    recorder::{History, Recorder},
+    frames::Frame,
+    history::History,
+    recorder::Recorder,
+    simulation::{Error, SavedState, Simulation},
 };
 use crate::{
-    case::Model,
     diagnostic::{Mistake, list},
     input::text::{self, Unreadable},
     limits,
@@ -20,23 +21,27 @@ const FILE_NAME: &str = "state.json";
 
 /// A state that belongs to the case's model and fields. The solver checks the rest.
 pub(super) struct Saved {
-    json: Vec<u8>,
+    pub(super) state: SavedState,
     pub(super) history: History,
+    /// Release 1.0 did not record them.
+    pub(super) frames: Option<Vec<Frame>>,
 }
 
 pub(super) fn write(
     recorder: &mut Recorder<'_>,
-    model: Model,
+    model: &str,
     names: &[String],
     simulation: &dyn Simulation,
 ) {
     let (names, history) = (serde_json::json!(names), &recorder.history);
-    recorder.folder.write(FILE_NAME, &mut |file| {
+    recorder.folder.write_synced(FILE_NAME, &mut |file| {
         write!(
             file,
             r#"{{"format_version":{FORMAT_VERSION},"model":"{model}","fields":{names},"history":"#
         )?;
         serde_json::to_writer(&mut *file, history)?;
+        write!(file, r#","frames":"#)?;
+        serde_json::to_writer(&mut *file, &recorder.frames.written)?;
         write!(file, r#","state":"#)?;
         simulation.save(file)?;
         writeln!(file, "}}")
@@ -44,7 +49,7 @@ pub(super) fn write(
 }
 
 impl Saved {
-    pub(super) fn read(path: &Path, model: Model, names: &[String]) -> Result<Self, Mistake> {
+    pub(super) fn read(path: &Path, model: &str, names: &[String]) -> Result<Self, Mistake> {
         #[derive(Deserialize)]
         struct Version {
             format_version: u32,
@@ -54,6 +59,7 @@ impl Saved {
             model: String,
             fields: Vec<String>,
             history: History,
+            frames: Option<Vec<Frame>>,
         }
         let mut json = Vec::new();
         let read = |mut file: std::io::Take<_>| file.read_to_end(&mut json).map_err(Unreadable::Io);
@@ -74,7 +80,7 @@ impl Saved {
             ));
         }
         let header: Header = serde_json::from_slice(&json).map_err(unreadable)?;
-        if header.model != model.name() || header.fields != names {
+        if header.model != model || header.fields != names {
             let fields = list(header.fields.iter().map(String::as_str), "and");
             return Err(refusal(
                 path,
@@ -85,19 +91,10 @@ impl Saved {
             ));
         }
         Ok(Self {
-            json,
+            state: SavedState(json),
             history: header.history,
+            frames: header.frames,
         })
-    }
-
-    pub(super) fn state<S: DeserializeOwned>(&self) -> Result<S, Error> {
-        #[derive(Deserialize)]
-        struct Body<S> {
-            state: S,
-        }
-        serde_json::from_slice(&self.json)
-            .map(|Body { state }| state)
-            .map_err(Error::State)
     }
 }
 

@@ -59,7 +59,7 @@ fn explain(source: &Arc<Source>, error: &toml::de::Error) -> Mistake {
     } else if has(|w| matches!(w, [b'0'..=b'9', b',', b'0'..=b'9'])) && !value.contains('[') {
         "write a number with a decimal point and without grouping, such as 1234.5"
     } else if !value.is_empty() && !value.starts_with(['"', '\'', '[', '{']) {
-        "write a number as 0.5 or 5e-3, with no unit, and put words and formulas in quotes"
+        "write a number as 0.5 or 5e-3, and put words, formulas and numbers with units in quotes"
     } else {
         "a line is `key = value`, `[table]` or `# comment`"
     })
@@ -191,27 +191,18 @@ impl Item {
         all
     }
 
-    /// The first item whose path ends with `name`, or else this one. Solvers name their inputs so.
-    pub(crate) fn find(&self, name: &str) -> &Self {
-        let is_named = |item: &&Self| {
-            let parent = item
-                .path
-                .strip_suffix(name)
-                .filter(|_| !item.path.starts_with("parameters."));
-            parent.is_some_and(|parent| parent.is_empty() || parent.ends_with('.'))
-        };
-        self.descendants()
-            .into_iter()
-            .find(is_named)
-            .unwrap_or(self)
+    /// The item at a dotted path below this one.
+    pub(crate) fn at(&self, path: &str) -> Option<&Self> {
+        path.split('.').try_fold(self, Self::get)
     }
 
-    /// A solver's complaint about its input `name`, at that key if the case has it.
-    pub(crate) fn blame(&self, name: Option<&str>, complaint: impl std::fmt::Display) -> Mistake {
-        match name
-            .map(|name| self.find(name))
-            .filter(|item| !item.path.is_empty())
-        {
+    pub(crate) fn is_number(&self) -> bool {
+        matches!(self.value, Value::Number(_))
+    }
+
+    /// A solver's complaint, at the item that it is about if the case has one.
+    pub(crate) fn blame(item: Option<&Self>, complaint: impl std::fmt::Display) -> Mistake {
+        match item {
             Some(item) => item.place.mistake(complaint.to_string()),
             None => Mistake::new(complaint.to_string()),
         }

@@ -1,8 +1,15 @@
 //! Fields in the file formats of NumPy and of VTK.
 
-use std::io::{self, Write};
+use std::{
+    fs::File,
+    io::{self, BufRead, BufReader, Read, Write},
+    path::Path,
+};
 
 use adi::{Axis, Field, Grid};
+
+/// VTK reads no more bytes than this of a name or a title.
+const VTK_WORD: usize = 255;
 
 /// NPY version 1.0. The array is indexed `[i, j, k]` along x, y and z, and x varies fastest in
 /// memory, which is Fortran's order.
@@ -22,7 +29,7 @@ pub(crate) fn npy(file: &mut dyn Write, shape: &[usize], values: &[f64]) -> io::
 pub(crate) fn vtk<'a>(
     file: &mut dyn Write,
     grid: &Grid,
-    time: f64,
+    title: &str,
     fields: impl ExactSizeIterator<Item = (&'a String, &'a Field)>,
 ) -> io::Result<()> {
     let block = |file: &mut dyn Write, heading: String, values| {
@@ -31,10 +38,7 @@ pub(crate) fn vtk<'a>(
         writeln!(file)
     };
     let ([nx, ny, nz], count) = (grid.shape(), grid.node_count());
-    writeln!(
-        file,
-        "# vtk DataFile Version 3.0\nparafront, t = {time:?}\nBINARY"
-    )?;
+    writeln!(file, "# vtk DataFile Version 3.0\n{title}\nBINARY")?;
     writeln!(file, "DATASET RECTILINEAR_GRID\nDIMENSIONS {nx} {ny} {nz}")?;
     for (axis, name) in Axis::ALL.into_iter().zip(["X", "Y", "Z"]) {
         let nodes = grid.nodes(axis);
@@ -52,13 +56,38 @@ pub(crate) fn vtk<'a>(
     Ok(())
 }
 
-/// A name is one word of ASCII, with other bytes written as `%20` is for a blank.
+/// The title of the VTK file at `path`, if there is one.
+pub(crate) fn vtk_title(path: &Path) -> Option<String> {
+    let head = File::open(path).ok()?.take(2 * VTK_WORD as u64);
+    BufReader::new(head).lines().nth(1)?.ok()
+}
+
+/// A name is one word of ASCII, with other bytes written as `%20` is for a blank. Readers look for
+/// their keywords before they decode it, so a name that resembles one has its first letter encoded.
+/// A name that would grow too long keeps its letters in UTF-8, in which every allowed name fits.
 fn vtk_name(name: &str) -> String {
-    let encode = |byte: u8| match byte {
-        b'!'..=b'~' if !b"%\"".contains(&byte) => char::from(byte).to_string(),
-        _ => format!("%{byte:02X}"),
+    let lower = name.to_ascii_lowercase();
+    let is_keyword = lower == "null_array" || lower.starts_with("metadata");
+    let encode = |keeps_letters: bool| {
+        let mut word = String::new();
+        for (index, character) in name.char_indices() {
+            let is_plain = character.is_ascii_graphic() && !"%\"".contains(character);
+            if is_plain && !(is_keyword && index == 0) || keeps_letters && !character.is_ascii() {
+                word.push(character);
+            } else {
+                word.extend(
+                    character
+                        .to_string()
+                        .bytes()
+                        .map(|byte| format!("%{byte:02X}")),
+                );
+            }
+        }
+        word
     };
-    name.bytes().map(encode).collect()
+    Some(encode(false))
+        .filter(|word| word.len() <= VTK_WORD)
+        .unwrap_or_else(|| encode(true))
 }
 
 fn doubles(file: &mut dyn Write, values: &[f64], bytes: impl Fn(f64) -> [u8; 8]) -> io::Result<()> {
@@ -68,4 +97,19 @@ fn doubles(file: &mut dyn Write, values: &[f64], bytes: impl Fn(f64) -> [u8; 8])
         buffer.extend(chunk.iter().flat_map(|&value| bytes(value)));
         file.write_all(&buffer)
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn vtk_names_are_short_words_and_no_keywords() {
+        assert_eq!(vtk_name("NULL_ARRAY"), "%4EULL_ARRAY");
+        assert_eq!(vtk_name("Metadata 2"), "%4Detadata%202");
+        assert_eq!(vtk_name("ä"), "%C3%A4");
+        let longest = "𝛼".repeat(crate::limits::NAME_LENGTH);
+        assert_eq!(vtk_name(&longest), longest);
+        assert!(longest.len() <= VTK_WORD);
+    }
 }

@@ -1,12 +1,18 @@
-//! The output folder. A file appears in it whole or not at all.
+//! The output folder. One run at a time writes to it, a file appears in it whole or not at all, and
+//! an index lists only the files of its own run.
 
 use std::{
-    fs::{self, File},
+    fs::{self, File, TryLockError},
     io::{self, BufWriter, Write},
     path::{Path, PathBuf},
 };
 
-use crate::{args::SolveArguments, case::Case, diagnostic::Mistake};
+use crate::{diagnostic::Mistake, schema::Case};
+
+/// Curves in one plot, each with a colour of its own.
+const CURVES: usize = 8;
+/// A file has this name until it is whole.
+const DRAFT: &str = ".parafront.tmp";
 
 pub(crate) struct Folder {
     path: PathBuf,
@@ -14,48 +20,54 @@ pub(crate) struct Folder {
     /// The files of the case, which are never overwritten.
     inputs: Vec<PathBuf>,
     files: Vec<String>,
+    /// Indexes that an earlier run may have left. They go before the first of its files is replaced.
+    stale: Vec<&'static str>,
+    /// The system releases it when the process ends, in whatever way.
+    lock: Option<File>,
     /// The first file that could not be written. The others are still tried.
     failure: Option<Mistake>,
 }
 
 impl Folder {
-    /// The folder of `--out`, if any. One that cannot be written to is found out now, not after the run.
+    /// A folder that cannot be written to is found out now, not after the run. `index` is the file
+    /// that will list the others.
     pub(crate) fn create(
-        arguments: &SolveArguments,
+        path: &Path,
         case: &Case<'_>,
-    ) -> Result<Option<Self>, Mistake> {
-        let Some(path) = &arguments.out else {
-            return Ok(None);
+        index: &'static str,
+    ) -> Result<Self, Mistake> {
+        let refusal = |error: io::Error| {
+            Mistake::new(format!(
+                "cannot write to the folder {}: {error}",
+                path.display()
+            ))
         };
+        fs::create_dir_all(path).map_err(refusal)?;
         let folder = Self {
             path: path.into(),
             title: case.title.map(Into::into),
             inputs: case.inputs.iter().flat_map(fs::canonicalize).collect(),
             files: Vec::new(),
+            stale: vec![index],
+            lock: lock(path).map_err(refusal)?,
             failure: None,
         };
-        let probe = fs::create_dir_all(path).and_then(|()| File::create(folder.draft()).map(drop));
-        probe
-            .and_then(|()| fs::remove_file(folder.draft()))
-            .map_err(|error| {
-                Mistake::new(format!(
-                    "cannot write to the folder {}: {error}",
-                    path.display()
-                ))
-            })?;
-        Ok(Some(folder))
+        File::create(folder.draft()).map_err(refusal)?;
+        fs::remove_file(folder.draft()).map_err(refusal)?;
+        Ok(folder)
     }
 
-    pub(super) fn path(&self) -> &Path {
+    /// Declares one more file that lists others, so that an earlier run's does not outlive them.
+    pub(crate) fn add_index(&mut self, name: &'static str) {
+        self.stale.push(name);
+    }
+
+    pub(crate) fn path(&self) -> &Path {
         &self.path
     }
 
     pub(super) fn files(&self) -> &[String] {
         &self.files
-    }
-
-    pub(crate) fn holds(&self, name: &str) -> bool {
-        self.path.join(name).is_file()
     }
 
     pub(crate) fn has_failed(&self) -> bool {
@@ -74,36 +86,76 @@ impl Folder {
     }
 
     fn draft(&self) -> PathBuf {
-        self.path
-            .join(format!(".parafront-{}.tmp", std::process::id()))
+        match self.lock {
+            Some(_) => self.path.join(DRAFT),
+            None => self.path.join(format!("{DRAFT}-{}", std::process::id())),
+        }
     }
 
+    fn is_input(&self, path: &Path) -> bool {
+        fs::canonicalize(path).is_ok_and(|path| self.inputs.contains(&path))
+    }
+
+    /// Says whether the file was written.
     pub(crate) fn write(
         &mut self,
         name: &str,
         contents: &mut dyn FnMut(&mut dyn Write) -> io::Result<()>,
+    ) -> bool {
+        self.replace(name, &mut |file| contents(file))
+    }
+
+    /// The file is on the disk before it replaces the last one, so a power cut leaves one of them.
+    pub(crate) fn write_synced(
+        &mut self,
+        name: &str,
+        contents: &mut dyn FnMut(&mut dyn Write) -> io::Result<()>,
     ) {
-        let (draft, target) = (self.draft(), self.path.join(name));
+        self.replace(name, &mut |file| {
+            contents(file)?;
+            file.flush()?;
+            file.get_ref().sync_all()
+        });
+    }
+
+    fn replace(
+        &mut self,
+        name: &str,
+        contents: &mut dyn FnMut(&mut BufWriter<File>) -> io::Result<()>,
+    ) -> bool {
+        let draft = self.draft();
+        let target = self.path.join(name);
         let mut attempt = || {
-            if fs::canonicalize(&target).is_ok_and(|target| self.inputs.contains(&target)) {
+            if self.is_input(&target) {
                 return Err(io::Error::other("the case reads this file"));
             }
             let mut file = BufWriter::new(File::create(&draft)?);
             contents(&mut file)?;
             drop(file.into_inner()?);
+            self.remove_stale_indexes()?;
             fs::rename(&draft, &target)
         };
-        match attempt() {
-            Ok(()) if self.files.iter().any(|file| file == name) => {}
-            Ok(()) => self.files.push(name.into()),
-            Err(error) => {
-                let _ = fs::remove_file(&draft);
-                self.failure.get_or_insert(Mistake::new(format!(
-                    "cannot write {}: {error}",
-                    target.display()
-                )));
-            }
+        if let Err(error) = attempt() {
+            let _ = fs::remove_file(&draft);
+            let message = format!("cannot write {}: {error}", target.display());
+            self.failure.get_or_insert(Mistake::new(message));
+            return false;
         }
+        if !self.files.iter().any(|file| file == name) {
+            self.files.push(name.into());
+        }
+        true
+    }
+
+    fn remove_stale_indexes(&mut self) -> io::Result<()> {
+        while let Some(name) = self.stale.last() {
+            let index = self.path.join(name);
+            if index.is_file() && !self.is_input(&index) {
+                fs::remove_file(index)?;
+            }
+            self.stale.pop();
+        }
+        Ok(())
     }
 
     pub(crate) fn write_svg(&mut self, name: &str, plot: Result<String, parafront_plot::Error>) {
@@ -137,6 +189,30 @@ impl Folder {
             Ok(())
         });
     }
+}
+
+/// Locks a folder. Some network file systems have no locks, and a run there goes on without.
+fn lock(folder: &Path) -> io::Result<Option<File>> {
+    // Only Unix opens a folder as a file.
+    let file = if cfg!(unix) {
+        File::open(folder)
+    } else {
+        File::create(folder.join(".parafront.lock"))
+    };
+    let Ok(file) = file else { return Ok(None) };
+    match file.try_lock() {
+        Ok(()) => Ok(Some(file)),
+        Err(TryLockError::WouldBlock) => Err(io::Error::other(
+            "another run is writing to it; give each run its own `--out`",
+        )),
+        Err(TryLockError::Error(_)) => Ok(None),
+    }
+}
+
+/// The indices of as many of `count` curves as one plot can show, the first and last among them.
+pub(crate) fn at_most(count: usize) -> impl Iterator<Item = usize> {
+    let shown = count.min(CURVES);
+    (0..shown).map(move |index| index * (count - 1) / (shown - 1).max(1))
 }
 
 /// A cell that a spreadsheet shows as it is, and does not run as a formula.

@@ -4,10 +4,11 @@ use std::fmt::Write;
 
 use serde::{Serialize, Serializer};
 
-use super::{Summary, digits::with_error, grid_size, significant};
+use super::outcome::Summary;
 use crate::{
-    case::Case,
     diagnostic::{Mistake, printable},
+    digits::{grid_size, significant, with_error},
+    schema::Case,
 };
 
 /// Digits shown of a value that has no error bar.
@@ -36,6 +37,9 @@ pub(crate) struct Report {
     pub(crate) steps: Steps,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) failure: Option<Mistake>,
+    /// Doubts about the results.
+    #[serde(skip)]
+    pub(crate) warnings: Vec<Mistake>,
 }
 
 #[derive(Clone, Copy, Serialize)]
@@ -84,7 +88,7 @@ impl Measure {
 impl Report {
     pub(crate) fn new(case: &Case<'_>) -> Self {
         Self {
-            model: case.model.name(),
+            model: case.model,
             title: case.title.map(Into::into),
             results: Vec::new(),
             time: 0.0,
@@ -94,6 +98,7 @@ impl Report {
             intervals: None,
             steps: Steps::default(),
             failure: None,
+            warnings: Vec::new(),
         }
     }
 
@@ -157,11 +162,17 @@ impl Summary for Report {
             .fold(text, |text, remark| text + remark + "\n")
     }
 
-    fn into_failure(self) -> Option<Mistake> {
+    fn warnings(&self) -> Vec<Mistake> {
+        let mut warnings = self.warnings.clone();
         if self.tolerance_met == Some(false) && self.failure.is_none() {
-            Mistake::new("the tolerance could not be met; these are the best results, with their real error bars").print_as_warning();
+            let message = "the tolerance could not be met; these are the best results, with their real error bars";
+            warnings.push(Mistake::new(message));
         }
-        self.failure
+        warnings
+    }
+
+    fn failure(&self) -> Option<&Mistake> {
+        self.failure.as_ref()
     }
 }
 

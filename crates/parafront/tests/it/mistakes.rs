@@ -87,7 +87,7 @@ fn values() {
             ("= 0.9", "= 1.2", &["between 0 and 1"]),
             ("1e-07", "0", &["`tolerance`"]),
             ("0.015", "0,015", &["not valid TOML", "decimal point"]),
-            ("0.015", "15 mm", &["no unit"]),
+            ("0.015", "15 mm", &["units in quotes"]),
             ("\"slab\"", "“slab”", &["straight quotes"]),
         ],
     );
@@ -337,4 +337,22 @@ fn the_input_is_never_overwritten() {
     desk.parafront("run case.toml --out . --set boundary.all.value={file='history.csv'}")
         .says(1, &["the case reads this file"]);
     assert_eq!(desk.read("history.csv"), table);
+}
+
+#[test]
+fn taxis_needs_an_end_time() {
+    let desk = Desk::with(reference("taxis-blob"));
+    desk.parafront("run case.toml --set end_time=")
+        .says(2, &["`end_time` is missing"]);
+}
+
+#[test]
+fn control_characters_do_not_reach_the_terminal() {
+    let desk = Desk::with(format!("title = 'a\u{9b}31m'\nend = '\u{9b}2J'{ROD}"));
+    let refusal = desk.parafront("run case.toml").says(2, &["unknown key"]);
+    let success = desk
+        .parafront("run case.toml --json --set end=")
+        .succeeded();
+    assert_eq!(success.json()["title"], "a\u{9b}31m");
+    assert!(!(refusal.stderr + &success.stdout).contains('\u{9b}'));
 }

@@ -10,16 +10,25 @@ use mol_limiters::{
     Reactions, Sensitivity, Side, Solver, Species, Stop,
 };
 
-use super::{
-    Equations, STEP_LIMIT, Simulation, Start, axes, functions,
-    keys::{Keys, Origins, SIDE_KEYS},
-};
+use super::model::{self, Model};
 use crate::{
-    case::{Bound, Quantity},
     diagnostic::Mistake,
     formula::{Formula, Program, Variable},
-    input::document::{Item, Section},
+    grid::{self, Equations, GridCase, Keys, SIDE_KEYS, Simulation, Start, axes, functions},
+    input::document::Section,
+    limits,
     output::Steps,
+    schema::{Bound, Quantity, Reader, Variables},
+    units::Kind,
+};
+
+pub(super) const MODEL: Model = Model {
+    name: "taxis",
+    about: "Species that diffuse, drift, follow gradients and react, on a grid",
+    template: include_str!("../../templates/taxis.toml"),
+    keys: &["start_time", "grid", "species"],
+    variables,
+    read,
 };
 
 const SPECIES_KEYS: [&str; 6] = [
@@ -31,7 +40,29 @@ const SPECIES_KEYS: [&str; 6] = [
     "boundary",
 ];
 
-pub(super) struct Taxis {
+fn variables(top: Section<'_>) -> Result<Variables, Mistake> {
+    let mut variables = grid::coordinates(top)?;
+    let all = grid::named(top.required("species")?, limits::SPECIES)?;
+    for (index, species) in all.iter().enumerate() {
+        let name = &species.key;
+        if variables.iter().any(|(taken, _)| taken == name) {
+            let message = format!("a species cannot be called `{name}`, which is a coordinate");
+            return Err(species.key_place.mistake(message));
+        }
+        variables.push((name.clone(), Variable::Unknown(index)));
+    }
+    Ok(variables)
+}
+
+fn read(top: Section<'_>, reader: &Reader<'_>) -> Result<model::Problem, Mistake> {
+    top.required("end_time")?;
+    let case = GridCase::read(top, reader, &["limiter"], |solver, keys| {
+        Taxis::read(top, solver, keys, &reader.unknowns())
+    })?;
+    Ok(model::Problem::Grid(Box::new(case)))
+}
+
+struct Taxis {
     species: Vec<Member>,
     reactions: Option<Rows>,
     limiter: LimiterKind,
@@ -57,7 +88,7 @@ impl Member {
             }
             components
                 .into_iter()
-                .map(|item| keys.function(item, Bound::Any))
+                .map(|item| keys.function(item, Kind::VELOCITY, Bound::Any))
                 .collect()
         })?;
         let taxis = section.read("taxis", |item| {
@@ -122,9 +153,7 @@ impl Member {
 }
 
 impl Taxis {
-    pub(super) const SOLVER_KEYS: &[&str] = &["limiter"];
-
-    pub(super) fn read(
+    fn read(
         top: Section<'_>,
         solver: Option<Section<'_>>,
         keys: &mut Keys<'_>,
@@ -136,7 +165,7 @@ impl Taxis {
             let section = item.section(&SPECIES_KEYS)?;
             species.push(Member::read(section, keys, names)?);
             match section.read("reaction", |item| {
-                keys.quantity(item, &|_| true, Bound::Any)
+                keys.quantity(item, Kind::ANY, &|_| true, Bound::Any)
             })? {
                 Some(Quantity::Formula(rate)) => {
                     for by in (0..count).filter(|&by| rate.depends_on(Variable::Unknown(by))) {
@@ -181,7 +210,7 @@ impl Taxis {
 }
 
 impl Equations for Taxis {
-    fn start(&self, start: Start<'_>) -> Result<Box<dyn Simulation>, super::Error> {
+    fn start(&self, start: Start<'_>) -> Result<Box<dyn Simulation>, grid::Error> {
         let problem = self.problem(start.grid, start.time)?;
         let solver = match start.saved {
             Some(saved) => Solver::resume(problem, start.control, saved.state()?)?,
@@ -196,7 +225,7 @@ impl Equations for Taxis {
 }
 
 impl Simulation for Solver {
-    fn advance(&mut self, end_time: f64) -> Result<Stop, super::Error> {
+    fn advance(&mut self, end_time: f64) -> Result<Stop, grid::Error> {
         Ok(self.step(end_time)?)
     }
 
@@ -292,45 +321,5 @@ impl Sensitivity for Rows {
 
     fn depends_on_time(&self) -> bool {
         self.depends_on_time
-    }
-}
-
-/// Points at the key that an error is about.
-pub(super) fn blame(root: &Item, origins: &Origins, error: &Error) -> Mistake {
-    let member = |name: &str| {
-        root.get("species")
-            .and_then(|all| all.get(name))
-            .unwrap_or(root)
-    };
-    match error {
-        Error::Adi(cause) => super::blame(root, origins, cause),
-        Error::Species {
-            species,
-            cause:
-                adi::Error::InvalidValue {
-                    name,
-                    value,
-                    point,
-                    time,
-                    ..
-                },
-        } => {
-            let roles = [
-                ("reaction", "reaction"),
-                ("sensitivity", "taxis"),
-                ("initial", "initial"),
-            ];
-            let key = roles.into_iter().find(|(role, _)| name.contains(role));
-            let by_role = key.and_then(|(_, key)| member(species).get(key));
-            let item = by_role.or_else(|| origins.of(*value, *point, *time));
-            item.unwrap_or(member(species))
-                .place
-                .mistake(error.to_string())
-        }
-        Error::Species { species, .. } | Error::Drained { species, .. } => {
-            member(species).key_place.mistake(error.to_string())
-        }
-        Error::TooManySteps { .. } => root.blame(None, error).with_help(STEP_LIMIT),
-        _ => root.blame(None, error),
     }
 }

@@ -11,21 +11,44 @@ use adi::{
     Source, Stop,
 };
 
-use super::{
-    Equations, NEEDS_END_TIME, Simulation, Start, functions,
-    keys::{Keys, SIDE_KEYS},
-};
+use super::model::{self, Model};
 use crate::{
-    case::{Bound, Quantity},
     diagnostic::Mistake,
     formula::{Formula, Program, Values, Variable},
+    grid::{
+        self, Equations, GridCase, Keys, NEEDS_END_TIME, SIDE_KEYS, Simulation, Start, functions,
+    },
     input::document::Section,
     output::Steps,
+    schema::{Bound, Quantity, Reader, Variables},
+    units::Kind,
+};
+
+pub(super) const MODEL: Model = Model {
+    name: "diffusion",
+    about: "Linear or nonlinear diffusion with sources, on a grid",
+    template: include_str!("../../templates/diffusion.toml"),
+    keys: &["start_time", "grid", "equation", "boundary"],
+    variables,
+    read,
 };
 
 const U: Variable = Variable::Unknown(0);
 
-pub(super) struct Diffusion {
+fn variables(top: Section<'_>) -> Result<Variables, Mistake> {
+    let mut variables = grid::coordinates(top)?;
+    variables.push(("u".into(), U));
+    Ok(variables)
+}
+
+fn read(top: Section<'_>, reader: &Reader<'_>) -> Result<model::Problem, Mistake> {
+    let case = GridCase::read(top, reader, &["scheme"], |solver, keys| {
+        Diffusion::read(top, solver, keys)
+    })?;
+    Ok(model::Problem::Grid(Box::new(case)))
+}
+
+struct Diffusion {
     initial: Function,
     diffusivity: Diffusivity,
     exponent: f64,
@@ -50,9 +73,7 @@ struct WithSlope {
 }
 
 impl Diffusion {
-    pub(super) const SOLVER_KEYS: &[&str] = &["scheme"];
-
-    pub(super) fn read(
+    fn read(
         top: Section<'_>,
         solver: Option<Section<'_>>,
         keys: &mut Keys<'_>,
@@ -72,8 +93,13 @@ impl Diffusion {
         equation.exclude("law", &["exponent"])?;
         let absorption = equation.read("absorption", |item| {
             let term = item.section(&["rate", "exponent"])?;
-            let [rate, exponent] = ["rate", "exponent"]
-                .map(|key| reader.bounded(term.required(key)?, Bound::NonNegative));
+            let [rate, exponent] = ["rate", "exponent"].map(|key| {
+                reader.bounded(
+                    term.required(key)?,
+                    Kind::ANY_DIFFERENCE,
+                    Bound::NonNegative,
+                )
+            });
             Ok((rate?, exponent?))
         })?;
         if reader.end_time().is_none()
@@ -81,17 +107,21 @@ impl Diffusion {
         {
             return Err(top.item().missing("end_time").with_help(NEEDS_END_TIME));
         }
-        let exponent = equation.read("exponent", |item| match reader.number(item)? {
-            ..1.0 => Err(item.must_be("at least 1")),
-            exponent => Ok(exponent),
+        let exponent = equation.read("exponent", |item| {
+            match reader.number(item, Kind::NUMBER)? {
+                ..1.0 => Err(item.must_be("at least 1")),
+                exponent => Ok(exponent),
+            }
         })?;
         let source = equation.read("source", |item| {
-            Ok(match keys.quantity(item, &|_| true, Bound::Any)? {
-                Quantity::Formula(formula) if formula.depends_on(U) => {
-                    Forcing::Reaction(WithSlope::new(&formula))
-                }
-                given => Forcing::Given(functions::of_quantity(given)),
-            })
+            Ok(
+                match keys.quantity(item, Kind::ANY, &|_| true, Bound::Any)? {
+                    Quantity::Formula(formula) if formula.depends_on(U) => {
+                        Forcing::Reaction(WithSlope::new(&formula))
+                    }
+                    given => Forcing::Given(functions::of_quantity(given)),
+                },
+            )
         })?;
         let mut boundaries = Boundaries::default();
         for (side, item) in top
@@ -125,7 +155,7 @@ impl Diffusion {
             exponent: exponent.unwrap_or(1.0),
             law: equation
                 .read("law", |item| {
-                    reader.formula(item, &|variable| variable == U)
+                    reader.formula(item, Kind::ANY, &|variable| variable == U)
                 })?
                 .as_ref()
                 .map(WithSlope::new),
@@ -157,7 +187,7 @@ impl Diffusion {
 }
 
 impl Equations for Diffusion {
-    fn start(&self, start: Start<'_>) -> Result<Box<dyn Simulation>, super::Error> {
+    fn start(&self, start: Start<'_>) -> Result<Box<dyn Simulation>, grid::Error> {
         let problem = self.problem(start.grid, start.time)?;
         let solver = match start.saved {
             Some(saved) => Solver::resume(problem, start.control, saved.state()?)?,
@@ -172,7 +202,7 @@ impl Equations for Diffusion {
 }
 
 impl Simulation for Solver {
-    fn advance(&mut self, end_time: f64) -> Result<Stop, super::Error> {
+    fn advance(&mut self, end_time: f64) -> Result<Stop, grid::Error> {
         Ok(self.step(end_time)?)
     }
 

@@ -22,7 +22,7 @@ pub(crate) fn significant(value: f64, digits: usize) -> String {
 
 /// `value ± error`, with the value's last digit at the error's only one. The printed error also
 /// covers that rounding.
-pub(super) fn with_error(value: f64, error: f64) -> String {
+pub(crate) fn with_error(value: f64, error: f64) -> String {
     if error == 0.0 {
         return brief(value);
     }

@@ -6,13 +6,13 @@ use parafront_plot::{Axis, LinePlot, Series};
 use serde::Serialize;
 use verification::{Diagnosis, Sequence};
 
+use super::{open::LoadedCase, options::StudyOptions};
 use crate::{
-    Failure,
-    args::ConvergeArguments,
-    case::{CaseFile, Problem},
     diagnostic::Mistake,
+    digits::{grid_size, significant},
     grid::{Level, Reading},
-    output::{self, Folder, Measure, Summary, as_map, grid_size, significant},
+    models::Problem,
+    output::{self, Folder, Measure, Outcome, Summary, as_map},
 };
 
 /// The order in space of the grid solvers. A higher observed order does not narrow the GCI.
@@ -46,45 +46,50 @@ struct Finding {
     asymptotic: Option<bool>,
 }
 
-pub(crate) fn converge(arguments: &ConvergeArguments) -> Result<(), Failure> {
-    let file = CaseFile::open(&arguments.solve.case)?;
-    let case = file.read()?;
-    let Problem::Grid(grid) = &case.problem else {
-        return Err(case.not_on_a_grid("`converge` is").into());
-    };
-    let count = arguments.levels as i32;
-    let first = if arguments.coarsen { 1 - count } else { 0 };
-    crate::start_threads(&arguments.solve)?;
-    // A study whose last grid cannot be had is refused before the first is solved.
-    grid.check(&case, first)?;
-    grid.check(&case, first + count - 1)?;
-    let mut folder = Folder::create(&arguments.solve, &case)?;
+impl LoadedCase<'_> {
+    /// Solves a grid case on ever finer grids. A failure of the solver is part of the outcome.
+    ///
+    /// # Errors
+    /// A mistake in the input, found before anything was solved or written.
+    pub fn converge(&self, options: &StudyOptions) -> Result<Outcome, Mistake> {
+        let case = &self.case;
+        let Problem::Grid(grid) = &self.problem else {
+            return Err(self.not_on_a_grid("`converge` is"));
+        };
+        let count = options.levels as i32;
+        let first = if options.coarsen { 1 - count } else { 0 };
+        options.solve.start_threads()?;
+        // A study whose last grid cannot be had is refused before the first is solved.
+        grid.check(case, first)?;
+        grid.check(case, first + count - 1)?;
+        let mut folder = options.solve.folder(case, Study::FILE_NAME)?;
 
-    let (mut levels, mut failure) = (Vec::new(), None);
-    for level in first..first + count {
-        match grid.solve_at(&case, level) {
-            Ok(solved) => levels.push(solved),
-            Err(cause) => {
-                failure = Some(cause);
-                break;
+        let (mut levels, mut failure) = (Vec::new(), None);
+        for level in first..first + count {
+            match grid.solve_at(case, level) {
+                Ok(solved) => levels.push(solved),
+                Err(cause) => {
+                    failure = Some(cause);
+                    break;
+                }
             }
         }
+        let finest = levels.last().map_or(&[][..], |level| &level.readings);
+        let study = Study {
+            model: case.model,
+            results: finest
+                .iter()
+                .map(|(name, reading)| (name.clone(), Finding::new(name, reading, &levels)))
+                .collect(),
+            levels,
+            failure,
+        };
+        if let Some(folder) = &mut folder {
+            study.write_table(folder);
+            study.draw(folder);
+        }
+        Ok(output::deliver(&study, case, folder, options.solve.json))
     }
-    let finest = levels.last().map_or(&[][..], |level| &level.readings);
-    let study = Study {
-        model: case.model.name(),
-        results: finest
-            .iter()
-            .map(|(name, reading)| (name.clone(), Finding::new(name, reading, &levels)))
-            .collect(),
-        levels,
-        failure,
-    };
-    if let Some(folder) = &mut folder {
-        study.write_table(folder);
-        study.draw(folder);
-    }
-    output::deliver(study, folder, arguments.solve.json)
 }
 
 impl Finding {
@@ -232,7 +237,7 @@ impl Summary for Study {
         text
     }
 
-    fn into_failure(self) -> Option<Mistake> {
-        self.failure
+    fn failure(&self) -> Option<&Mistake> {
+        self.failure.as_ref()
     }
 }

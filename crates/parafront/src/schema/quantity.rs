@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use stefan_models::Curve;
 
-use super::Reader;
+use super::{bound::Bound, reader::Reader};
 use crate::{
-    diagnostic::{Mistake, Place},
+    diagnostic::Mistake,
+    digits::brief,
     formula::{Formula, Program, Variable},
     input::{
         document::{Item, Section, Value},
@@ -14,51 +15,11 @@ use crate::{
         text,
     },
     limits,
-    output::brief,
+    units::Kind,
 };
 
 /// A formula of time is held to its bound at this many even intervals before a run.
 const CHECKED_TIMES: usize = 1000;
-
-/// The values that a key may take.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Bound {
-    Any,
-    Positive,
-    NonNegative,
-    Fraction,
-    Temperature,
-    Tolerance,
-}
-
-impl Bound {
-    /// `when` qualifies the value, as in " at t = 2".
-    pub(super) fn check(
-        self,
-        value: f64,
-        item: &Item,
-        place: &Place,
-        when: &str,
-    ) -> Result<(), Mistake> {
-        let allowed = match self {
-            Self::Positive if value <= 0.0 => "positive",
-            Self::NonNegative if value < 0.0 => "at least 0",
-            Self::Fraction if value.clamp(0.0, 1.0) != value && !value.is_nan() => {
-                "between 0 and 1"
-            }
-            Self::Temperature if value <= 0.0 => {
-                "positive: it is an absolute temperature, in kelvin"
-            }
-            Self::Tolerance if value <= 0.0 || value >= 1.0 => "above 0 and below 1",
-            _ => return Ok(()),
-        };
-        Err(place.mistake(format!(
-            "`{}` is {}{when}, but must be {allowed}",
-            item.path,
-            brief(value)
-        )))
-    }
-}
 
 #[derive(Clone, Debug)]
 pub(crate) enum Quantity {
@@ -88,11 +49,12 @@ impl Reader<'_> {
     pub(crate) fn in_time(
         &self,
         item: &Item,
+        kind: Kind,
         allowed: &dyn Fn(Variable) -> bool,
         bound: Bound,
     ) -> Result<(Quantity, Vec<f64>), Mistake> {
-        let Some(entries) = self.table(item, "time", bound)? else {
-            let formula = self.formula(item, allowed)?;
+        let Some(entries) = self.table(item, ("time", Kind::TIME), kind, bound)? else {
+            let formula = self.formula(item, kind, allowed)?;
             let breakpoints = self.breakpoints_of(item, &formula)?;
             self.check_in_time(item, &formula, &breakpoints, bound)?;
             return Ok((Quantity::Formula(formula), breakpoints));
@@ -128,8 +90,13 @@ impl Reader<'_> {
     }
 
     /// A property that may vary with the temperature.
-    pub(crate) fn in_temperature(&self, item: &Item, bound: Bound) -> Result<Curve, Mistake> {
-        if let Some(entries) = self.table(item, "temperature", bound)? {
+    pub(crate) fn in_temperature(
+        &self,
+        item: &Item,
+        kind: Kind,
+        bound: Bound,
+    ) -> Result<Curve, Mistake> {
+        if let Some(entries) = self.table(item, ("temperature", Kind::TEMPERATURE), kind, bound)? {
             let first = &entries[0];
             if first.argument < 0.0 {
                 let message = "this temperature is negative, but must be absolute, in kelvin";
@@ -137,7 +104,7 @@ impl Reader<'_> {
             }
             return curve(item, &entries);
         }
-        let formula = self.formula(item, &|variable| variable == Variable::Unknown(0))?;
+        let formula = self.formula(item, kind, &|variable| variable == Variable::Unknown(0))?;
         self.check_in_time(item, &formula, &[], bound)?;
         Ok(Quantity::Formula(formula).into_curve(Vec::new()))
     }
@@ -197,7 +164,8 @@ impl Reader<'_> {
     fn table(
         &self,
         item: &Item,
-        argument: &'static str,
+        (argument, argument_kind): (&'static str, Kind),
+        kind: Kind,
         bound: Bound,
     ) -> Result<Option<Vec<Entry>>, Mistake> {
         let entries = match &item.value {
@@ -207,7 +175,7 @@ impl Reader<'_> {
             )?,
             Value::List(rows) => rows
                 .iter()
-                .map(|row| self.inline_entry(row, argument))
+                .map(|row| self.inline_entry(row, argument, [argument_kind, kind]))
                 .collect::<Result<_, _>>()?,
             _ => return Ok(None),
         };
@@ -236,13 +204,13 @@ impl Reader<'_> {
         Ok(Some(entries))
     }
 
-    fn inline_entry(&self, row: &Item, argument: &str) -> Result<Entry, Mistake> {
+    fn inline_entry(&self, row: &Item, argument: &str, kinds: [Kind; 2]) -> Result<Entry, Mistake> {
         let Ok([first, second]) = row.list() else {
             return Err(row.must_be(&format!("made of pairs, [{argument}, value]")));
         };
         Ok(Entry {
-            argument: self.number(first)?,
-            value: self.number(second)?,
+            argument: self.number(first, kinds[0])?,
+            value: self.number(second, kinds[1])?,
             argument_place: first.place.clone(),
             value_place: second.place.clone(),
         })
@@ -258,7 +226,7 @@ impl Reader<'_> {
             argument,
             column: section.optional("column"),
             decimal: section.read("decimal", |item| item.choice(&marks))?,
-            scale: section.read("scale", |item| self.number(item))?,
+            scale: section.read("scale", |item| self.number(item, Kind::NUMBER))?,
         };
         let file = section.required("file")?;
         let path = self.path(file)?;
@@ -266,21 +234,23 @@ impl Reader<'_> {
             file.place
                 .mistake(format!("cannot read {}: {cause}", path.display()))
         })?;
-        self.inputs.borrow_mut().push(path);
+
         let (entries, doubts) = table::read(&text.source, &layout)?;
-        doubts.iter().for_each(Mistake::print_as_warning);
+        doubts.into_iter().for_each(|doubt| self.warn(doubt));
         Ok(entries)
     }
 
-    /// Relative to the case file, and with either kind of slash.
-    fn path(&self, file: &Item) -> Result<PathBuf, Mistake> {
+    /// A file that the case reads: relative to the case file, and with either kind of slash.
+    pub(crate) fn path(&self, file: &Item) -> Result<PathBuf, Mistake> {
         let name = file.text()?;
         if name.contains(char::is_control) {
             let mistake = file.mistake("holds a backslash, which TOML reads as an escape");
             return Err(mistake.with_help("write a path with / between its parts"));
         }
         let folder = self.case_path.parent().unwrap_or(self.case_path);
-        Ok(folder.join(name.replace('\\', "/")))
+        let path = folder.join(name.replace('\\', "/"));
+        self.inputs.borrow_mut().push(path.clone());
+        Ok(path)
     }
 }
 

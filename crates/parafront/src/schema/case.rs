@@ -1,0 +1,16 @@
+//! What is known of any case, whatever its model.
+
+use std::path::PathBuf;
+
+use crate::{diagnostic::Mistake, input::document::Item};
+
+pub(crate) struct Case<'a> {
+    /// The document, with the command line's overrides.
+    pub(crate) root: &'a Item,
+    pub(crate) model: &'static str,
+    pub(crate) title: Option<&'a str>,
+    /// The files that it was read from, its own first.
+    pub(crate) inputs: Vec<PathBuf>,
+    /// The doubts that arose in reading it.
+    pub(crate) warnings: Vec<Mistake>,
+}

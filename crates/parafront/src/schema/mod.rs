@@ -1,0 +1,15 @@
+//! The readers that every model shares: numbers, formulas and tables, in SI and within bounds.
+
+mod bound;
+mod case;
+mod quantity;
+mod reader;
+mod scope;
+mod times;
+
+pub(crate) use bound::Bound;
+pub(crate) use case::Case;
+pub(crate) use quantity::Quantity;
+pub(crate) use reader::Reader;
+pub(crate) use scope::Variables;
+pub(crate) use times::{output_times, tolerance};
