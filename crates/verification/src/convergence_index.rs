@@ -2,11 +2,11 @@
 
 use crate::error::finite;
 use crate::order::log_ratio;
-use crate::{Diagnosis, Error, Sequence};
+use crate::{Diagnosis, Error, Sample, Sequence};
 
 /// Roache's safety factors: with an observed order, and with an assumed one.
 const SAFETY_OBSERVED: f64 = 1.25;
-const SAFETY_ASSUMED: f64 = 3.0;
+pub(crate) const SAFETY_ASSUMED: f64 = 3.0;
 
 /// An error band around a sequence's finest value.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -21,6 +21,9 @@ pub struct ConvergenceIndex {
     /// The half-width as a fraction of the finest value: the customary GCI. `None` if the band
     /// holds zero, for then the limit may be zero and a relative error means nothing.
     pub relative: Option<f64>,
+    /// Whether the order is confirmed, as by [`Sequence::is_asymptotic`]. If not, the band may be
+    /// far too narrow: use [`Sequence::error_bar`].
+    pub confirmed: bool,
 }
 
 impl Sequence {
@@ -39,13 +42,19 @@ impl Sequence {
                 SAFETY_OBSERVED,
             ),
         };
-        let correction = change / (order * log_ratio([medium.step_size, fine.step_size])).exp_m1();
+        let correction = correction(*pair, order);
         let absolute = finite(safety * correction.abs() + self.noise_in(pair))?;
         Ok(ConvergenceIndex {
             order,
             extrapolated: finite(fine.value + correction)?,
             absolute,
             relative: (absolute < fine.value.abs()).then(|| absolute / fine.value.abs()),
+            confirmed: self.samples().len() > 2 && self.is_asymptotic() == Some(true),
         })
     }
+}
+
+/// What the finer of two values lacks of their limit, if the error has this order.
+pub(crate) fn correction([coarse, fine]: [Sample; 2], order: f64) -> f64 {
+    (fine.value - coarse.value) / (order * log_ratio([coarse.step_size, fine.step_size])).exp_m1()
 }

@@ -48,6 +48,12 @@ pub enum Error {
     /// The result is beyond the range of `f64`.
     #[error("the result overflows")]
     Overflow,
+    /// The changes shrink too slowly to bound what is left of them.
+    #[error("the sequence converges too slowly for an error bar: its order is {order:.2}")]
+    SlowConvergence {
+        /// The observed order.
+        order: f64,
+    },
 }
 
 /// A range that a number must lie in.

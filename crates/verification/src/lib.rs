@@ -3,6 +3,7 @@
 mod convergence_index;
 mod diagnosis;
 mod error;
+mod error_bar;
 mod norm;
 mod order;
 mod power_law;
@@ -13,6 +14,7 @@ mod study;
 pub use convergence_index::ConvergenceIndex;
 pub use diagnosis::Diagnosis;
 pub use error::Error;
+pub use error_bar::{Basis, ErrorBar};
 pub use norm::Norm;
 pub use order::{order_from_differences, order_from_errors};
 pub use power_law::PowerLaw;
