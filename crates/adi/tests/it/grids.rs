@@ -125,3 +125,38 @@ fn stored_grids_keep_their_geometry() {
     }
     assert!(serde_json::from_str::<Grid>(&format!(r#"[{x},{{"cylindrical":{y}}}]"#)).is_err());
 }
+
+#[test]
+fn reconstruction_is_of_order_four_beside_a_kink_and_owns_up_to_one_inside() {
+    let kinked = |[x, y, _]: [f64; 3]| (x - 0.5).abs() + (2.0 * x + y).sin();
+    for intervals in [10, 20, 40, 80] {
+        let grid = Grid::new(vec![0.0..=1.0; 2], [intervals; 2]).unwrap();
+        let h = 1.0 / intervals as f64;
+        let point = [0.5 + 0.4 * h, 0.777, 0.0];
+        let found = Field::from_fn(&grid, kinked)
+            .unwrap()
+            .reconstruct(point)
+            .unwrap();
+        assert!((found.value - kinked(point)).abs() <= found.error);
+        assert!(found.error < 15.0 * h.powi(4));
+    }
+    let grid = Grid::new([0.0..=1.0], [11]).unwrap();
+    let field = Field::from_fn(&grid, |[x, _, _]| (x - 0.5).abs()).unwrap();
+    let found = field.reconstruct([0.5, 0.0, 0.0]).unwrap();
+    assert!(found.value.abs() <= found.error);
+    assert_eq!(field.reconstruct([1.1, 0.0, 0.0]), None);
+}
+
+#[test]
+fn extrema_are_found_between_nodes_and_not_invented() {
+    let grid = Grid::new(vec![0.0..=1.0; 2], [20; 2]).unwrap();
+    let tilted =
+        |[x, y, _]: [f64; 3]| (-3.0 * (x + y - 0.93).powi(2) - (x - y - 0.12).powi(2)).exp();
+    let field = Field::from_fn(&grid, tilted).unwrap();
+    assert!(1.0 - field.max() > 1e-3);
+    assert!((field.reconstruct_max().value - 1.0).abs() < 5e-5);
+    let layer = Field::from_fn(&grid, |[x, _, _]| (40.0 * x).exp_m1()).unwrap();
+    assert_eq!(layer.reconstruct_min().value, 0.0);
+    let mound = Field::from_fn(&grid, |[x, y, _]| (0.3 - x * x - y * y).max(0.0)).unwrap();
+    assert_eq!(mound.reconstruct_min().value, 0.0);
+}
