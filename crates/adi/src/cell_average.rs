@@ -17,6 +17,8 @@ const INSET: f64 = 1e-10;
 /// Samples are smooth if their fourth difference is below this fraction of their variation. For a
 /// lone jump the fraction is at least 1.
 const SMOOTHNESS: f64 = 0.01;
+/// Roughness below this fraction of the function's size is ignored, as in the tails of a bell.
+const NEGLIGIBLE: f64 = 1e-13;
 /// A jump is sought where one gap between samples holds this fraction of their variation.
 const JUMP_SHARE: f64 = 0.9;
 /// For each dimension, how often a rough piece is cut again, and the bisections that locate a
@@ -93,6 +95,7 @@ impl Field {
             name,
             function,
             time,
+            negligible: NEGLIGIBLE * size_at_nodes(grid, function, time),
         };
         let [along_x, along_y, along_z] = Axis::ALL.map(|axis| panels(grid, axis));
         let counts = Axis::ALL.map(|axis| if grid.intervals(axis) > 0 { SAMPLES } else { 1 });
@@ -117,7 +120,7 @@ impl Field {
                         strides: [1, positions.len(), positions.len() * counts[1]],
                         counts,
                     };
-                    let kind = lattice.kind();
+                    let kind = lattice.kind(integrand.negligible);
                     for halves in octants([x, y, z]) {
                         let mean = match kind {
                             Kind::Uniform => lattice.values[0],
@@ -142,6 +145,17 @@ impl Field {
         }
         Self::new(grid, means)
     }
+}
+
+fn size_at_nodes(grid: &Grid, function: &Function, time: f64) -> f64 {
+    let mut values = vec![0.0; grid.shape()[0]];
+    let mut size: f64 = 0.0;
+    for row in grid.rows() {
+        function.evaluate(row, time, &mut values);
+        let finite = values.iter().filter(|value| value.is_finite());
+        size = finite.fold(size, |size, value| size.max(value.abs()));
+    }
+    size
 }
 
 fn octants([x, y, z]: [&Panel; 3]) -> impl Iterator<Item = [&Half; 3]> {
@@ -218,14 +232,13 @@ enum Kind {
 }
 
 impl Kind {
-    fn of(values: [f64; SAMPLES]) -> Self {
+    fn of(values: [f64; SAMPLES], negligible: f64) -> Self {
         let [a, b, c, d, e] = values;
         let variation = variation(values);
         let fourth_difference = (a + e) - 4.0 * (b + d) + 6.0 * c;
-        let round_off = 64.0 * f64::EPSILON * c.abs();
         if variation == 0.0 {
             Self::Uniform
-        } else if fourth_difference.abs() <= SMOOTHNESS * variation + round_off {
+        } else if fourth_difference.abs() <= SMOOTHNESS * variation + negligible {
             Self::Smooth
         } else {
             Self::Rough
@@ -249,7 +262,7 @@ struct Lattice<'a> {
 
 impl Lattice<'_> {
     /// The kind of the roughest line of samples.
-    fn kind(&self) -> Kind {
+    fn kind(&self, negligible: f64) -> Kind {
         let row = |j, k| &self.values[j * self.strides[1] + k * self.strides[2]..][..SAMPLES];
         let is_flat = |j, k| row(j, k).iter().all(|&value| value == self.values[0]);
         if (0..self.counts[2]).all(|k| (0..self.counts[1]).all(|j| is_flat(j, k))) {
@@ -267,7 +280,7 @@ impl Lattice<'_> {
                     let line = std::array::from_fn(|n| {
                         self.values[start + n * self.strides[axis.index()]]
                     });
-                    kind = kind.max(Kind::of(line));
+                    kind = kind.max(Kind::of(line, negligible));
                 }
             }
         }
@@ -294,6 +307,7 @@ struct Integrand<'a> {
     name: &'static str,
     function: &'a Function,
     time: f64,
+    negligible: f64,
 }
 
 impl Integrand<'_> {
@@ -337,7 +351,7 @@ impl Integrand<'_> {
         let axis = Axis::ALL[inner.len()];
         let positions = sample_positions(span);
         let values = self.sections(inner, origin, positions)?;
-        let kind = Kind::of(values);
+        let kind = Kind::of(values, self.negligible);
         if kind == Kind::Uniform {
             return Ok(values[0]);
         }

@@ -112,6 +112,11 @@ impl StepControl {
         self.fixed_step_size
     }
 
+    /// The times on which steps land, in order.
+    pub fn breakpoints(&self) -> &[f64] {
+        &self.breakpoints
+    }
+
     /// Checks every setting.
     ///
     /// # Errors
