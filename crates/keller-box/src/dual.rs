@@ -170,6 +170,45 @@ impl<const N: usize, const K: usize> Dual<N, K> {
         self.chain(self.value.cos(), -self.value.sin())
     }
 
+    /// The tangent.
+    #[inline]
+    pub fn tan(self) -> Self {
+        let value = self.value.tan();
+        self.chain(value, 1.0 + value * value)
+    }
+
+    /// The arcsine.
+    #[inline]
+    pub fn asin(self) -> Self {
+        let cosine = ((1.0 - self.value) * (1.0 + self.value)).sqrt();
+        self.chain(self.value.asin(), cosine.recip())
+    }
+
+    /// The arccosine.
+    #[inline]
+    pub fn acos(self) -> Self {
+        let sine = ((1.0 - self.value) * (1.0 + self.value)).sqrt();
+        self.chain(self.value.acos(), -sine.recip())
+    }
+
+    /// The arctangent.
+    #[inline]
+    pub fn atan(self) -> Self {
+        self.chain(self.value.atan(), (1.0 + self.value * self.value).recip())
+    }
+
+    /// The hyperbolic sine.
+    #[inline]
+    pub fn sinh(self) -> Self {
+        self.chain(self.value.sinh(), self.value.cosh())
+    }
+
+    /// The hyperbolic cosine.
+    #[inline]
+    pub fn cosh(self) -> Self {
+        self.chain(self.value.cosh(), self.value.sinh())
+    }
+
     /// The hyperbolic tangent.
     #[inline]
     pub fn tanh(self) -> Self {
@@ -329,7 +368,7 @@ mod tests {
 
     #[test]
     fn every_rule_agrees_with_a_difference_quotient() {
-        let formulas: [fn(Number) -> Number; 12] = [
+        let formulas: [fn(Number) -> Number; 15] = [
             |x| (2.0 + x) * (x - 3.0) / (1.5 - x * x),
             |x| 2.0 / x + x / 3.0 - 4.0 * x.recip(),
             |x| x.sqrt() * x.powi(3) + x.powi(-2) + x.powi(0),
@@ -337,6 +376,9 @@ mod tests {
             |x| x.exp() + (-x).exp_m1(),
             |x| x.ln() * x.ln_1p(),
             |x| x.sin() * x.cos() + x.tanh(),
+            |x| x.tan() + 2.0 * x.atan(),
+            |x| x.asin() + 3.0 * x.acos(),
+            |x| x.sinh() + 2.0 * x.cosh(),
             |x| (-x).abs() + x.max(0.1) + 3.0 * x.min(0.1) + x.min(x * x),
             |x| x.map(f64::atan),
             |x| Number::with_partials(x.value.powi(3), [(x, x.value.powi(2)), (x * x, x.value)]),
@@ -355,6 +397,19 @@ mod tests {
                 (slope - quotient).abs() < 1e-8,
                 "formula {index}: {slope} and {quotient}"
             );
+        }
+    }
+
+    #[test]
+    fn the_circular_and_hyperbolic_functions_keep_their_identities() {
+        let x = variable(0.7);
+        for same in [
+            x.tan().atan(),
+            x.sin().asin(),
+            x.cos().acos(),
+            (x.sinh() + x.cosh()).ln(),
+        ] {
+            assert!((same.value - 0.7).abs() < 1e-15 && (same.scalars[0] - 1.0).abs() < 1e-15);
         }
     }
 

@@ -10,6 +10,7 @@ use crate::{Error, Mesh, State};
 const FORMAT_VERSION: u32 = 1;
 
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 struct Stored {
     format_version: u32,
     time: f64,
@@ -38,6 +39,9 @@ impl Stored {
         let mut mesh = Mesh::new(regions.next().unwrap_or_default())?;
         for nodes in regions {
             mesh = mesh.join(&Mesh::new(nodes)?);
+        }
+        for &peak in self.field_peaks.iter().chain(&self.scalar_peaks) {
+            require(peak >= 0.0, "a stored peak", peak, "at least 0")?;
         }
         let nodes = mesh.nodes().len();
         Ok(State {

@@ -40,6 +40,8 @@ fn a_doctored_state_is_refused() {
         ("fields", "[1, 2]", "fields.len()"),
         ("field_peaks", "[]", "fields.len()"),
         ("scalar_rates", "[]", "scalars.len()"),
+        ("scalar_peaks", "[-1]", "a stored peak"),
+        ("step", "3", "unknown field `step`"),
     ] {
         let mut doctored = original.clone();
         doctored[key] = serde_json::from_str(value).unwrap();
