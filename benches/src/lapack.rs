@@ -4,6 +4,7 @@
 use std::ffi::{CStr, c_char, c_int};
 
 use libloading::Library;
+use linalg_banded::Complex;
 
 /// The libraries to try, the fastest first. All take 32-bit integers.
 const LIBRARIES: [&str; 4] = [
@@ -14,8 +15,11 @@ const LIBRARIES: [&str; 4] = [
 ];
 
 type Int<'a> = &'a c_int;
-type Dgtsv =
-    unsafe extern "C" fn(Int, Int, *mut f64, *mut f64, *mut f64, *mut f64, Int, &mut c_int);
+type Gtsv<T> = unsafe extern "C" fn(Int, Int, *mut T, *mut T, *mut T, *mut T, Int, &mut c_int);
+type Dptsv = unsafe extern "C" fn(Int, Int, *mut f64, *mut f64, *mut f64, Int, &mut c_int);
+/// The last argument is the length of the string, which Fortran passes unseen.
+type Dpbsv =
+    unsafe extern "C" fn(&u8, Int, Int, Int, *mut f64, Int, *mut f64, Int, &mut c_int, usize);
 type Dgbsv =
     unsafe extern "C" fn(Int, Int, Int, Int, *mut f64, Int, *mut c_int, *mut f64, Int, &mut c_int);
 
@@ -27,7 +31,10 @@ pub struct MissingLapack;
 /// LAPACK's tridiagonal and band solvers, on one thread.
 #[derive(Debug)]
 pub struct Lapack {
-    dgtsv: Dgtsv,
+    dgtsv: Gtsv<f64>,
+    zgtsv: Gtsv<Complex<f64>>,
+    dptsv: Dptsv,
+    dpbsv: Dpbsv,
     dgbsv: Dgbsv,
     description: String,
 }
@@ -58,6 +65,9 @@ impl Lapack {
             };
             Some(Self {
                 dgtsv: *library.get("dgtsv_").ok()?,
+                zgtsv: *library.get("zgtsv_").ok()?,
+                dptsv: *library.get("dptsv_").ok()?,
+                dpbsv: *library.get("dpbsv_").ok()?,
                 dgbsv: *library.get("dgbsv_").ok()?,
                 description,
             })
@@ -81,13 +91,51 @@ impl Lapack {
         upper: &mut [f64],
         rhs: &mut [f64],
     ) {
-        assert_eq!([lower.len(), diagonal.len(), upper.len()], [rhs.len(); 3]);
-        let (size, mut info) = (int(rhs.len()), 0);
-        let [lower, diagonal, upper, rhs] =
-            [&mut lower[1..], diagonal, upper, rhs].map(<[f64]>::as_mut_ptr);
-        // SAFETY: every array has at least the length that `dgtsv` asks for.
-        unsafe { (self.dgtsv)(&size, &1, lower, diagonal, upper, rhs, &size, &mut info) };
-        assert_eq!(info, 0, "dgtsv failed");
+        gtsv(self.dgtsv, [lower, diagonal, upper, rhs]);
+    }
+
+    /// As [`dgtsv`](Self::dgtsv), for a complex system.
+    pub fn zgtsv(
+        &self,
+        lower: &mut [Complex<f64>],
+        diagonal: &mut [Complex<f64>],
+        upper: &mut [Complex<f64>],
+        rhs: &mut [Complex<f64>],
+    ) {
+        gtsv(self.zgtsv, [lower, diagonal, upper, rhs]);
+    }
+
+    /// Solves a positive definite tridiagonal system in place, and overwrites its diagonals.
+    ///
+    /// # Panics
+    /// If a length is wrong or the matrix not positive definite.
+    pub fn dptsv(&self, lower: &mut [f64], diagonal: &mut [f64], rhs: &mut [f64]) {
+        assert_eq!([lower.len() + 1, diagonal.len()], [rhs.len(); 2]);
+        let size = int(rhs.len());
+        let mut info = 0;
+        let [lower, diagonal, rhs] = [lower, diagonal, rhs].map(<[f64]>::as_mut_ptr);
+        // SAFETY: every array has the length that `dptsv` asks for.
+        unsafe { (self.dptsv)(&size, &1, diagonal, lower, rhs, &size, &mut info) };
+        assert_eq!(info, 0, "dptsv failed");
+    }
+
+    /// Solves a positive definite band system in place. `band` holds the lower triangle, with
+    /// `half_bandwidth + 1` entries a column, and is overwritten.
+    ///
+    /// # Panics
+    /// If a length is wrong or the matrix not positive definite.
+    pub fn dpbsv(&self, half_bandwidth: usize, band: &mut [f64], rhs: &mut [f64]) {
+        assert_eq!(band.len(), (half_bandwidth + 1) * rhs.len());
+        let [size, width, height] = [rhs.len(), half_bandwidth, half_bandwidth + 1].map(int);
+        let mut info = 0;
+        let [band, rhs] = [band, rhs].map(<[f64]>::as_mut_ptr);
+        // SAFETY: every array has the length that `dpbsv` asks for.
+        unsafe {
+            (self.dpbsv)(
+                &b'L', &size, &width, &1, band, &height, rhs, &size, &mut info, 1,
+            )
+        };
+        assert_eq!(info, 0, "dpbsv failed");
     }
 
     /// Solves a system with `half_bandwidth` diagonals on either side in place. `band` has
@@ -114,6 +162,17 @@ impl Lapack {
         };
         assert_eq!(info, 0, "dgbsv failed");
     }
+}
+
+fn gtsv<T>(routine: Gtsv<T>, [lower, diagonal, upper, rhs]: [&mut [T]; 4]) {
+    assert_eq!([lower.len(), diagonal.len(), upper.len()], [rhs.len(); 3]);
+    let size = int(rhs.len());
+    let mut info = 0;
+    let [lower, diagonal, upper, rhs] =
+        [&mut lower[1..], diagonal, upper, rhs].map(<[T]>::as_mut_ptr);
+    // SAFETY: every array has at least the length that `dgtsv` and `zgtsv` ask for.
+    unsafe { routine(&size, &1, lower, diagonal, upper, rhs, &size, &mut info) };
+    assert_eq!(info, 0, "gtsv failed");
 }
 
 fn int(value: usize) -> c_int {

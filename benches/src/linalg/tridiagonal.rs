@@ -15,6 +15,17 @@ pub enum Layout {
     Grouped,
 }
 
+impl Layout {
+    pub(super) fn lines(self, count: usize, size: usize) -> Lines {
+        let lines = match self {
+            Self::Contiguous => Lines::row_major(&[count, size], 1),
+            Self::Interleaved => Lines::row_major(&[size, count], 0),
+            Self::Grouped => Lines::row_major(&[count / 32, size, 32], 1),
+        };
+        lines.expect("the shape is valid")
+    }
+}
+
 /// What is done with the systems.
 #[derive(Clone, Copy, Debug)]
 pub enum Method {
@@ -79,17 +90,12 @@ impl TridiagonalSystems {
             Batch(layout) | Cyclic(layout) | Shared(layout) | Fused(layout) => layout,
             _ => Layout::Contiguous,
         };
-        let lines = match layout {
-            Layout::Contiguous => Lines::row_major(&[count, size], 1),
-            Layout::Interleaved => Lines::row_major(&[size, count], 0),
-            Layout::Grouped => Lines::row_major(&[count / 32, size, 32], 1),
-        };
         let (off_diagonal, diagonal) = (vec![-1.0; size - 1], vec![3.0; size]);
         let shared =
             Tridiagonal::new(&off_diagonal, &diagonal, &off_diagonal).and_then(Thomas::new);
         Self {
             method,
-            lines: lines.expect("the shape is valid"),
+            lines: layout.lines(count, size),
             arrays: Arrays {
                 storage: [(); 4].map(|()| vec![0.0; count * size + Arrays::PAGE]),
                 len: count * size,

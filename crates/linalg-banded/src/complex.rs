@@ -5,7 +5,7 @@ use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 use num_complex::Complex;
 
 use crate::banded::Factorisation;
-use crate::batch::TileSolve;
+use crate::batch::{PentadiagonalSolve, TileSolve};
 use crate::pack::{Kernel, Single};
 use crate::scalar::SealedElement;
 use crate::{Element, Error, Scalar, SimdLevel};
@@ -82,8 +82,8 @@ impl<T: Scalar> SealedElement for Complex<T> {
     }
 
     #[inline(always)]
-    fn divided_by(self, divisor: Self) -> Self {
-        let Self { re, im } = divisor.inverted();
+    fn divided_with(self, _: Self, reciprocal: Self) -> Self {
+        let Self { re, im } = reciprocal;
         Self::new(self.re * re - self.im * im, self.re * im + self.im * re)
     }
 
@@ -99,6 +99,16 @@ impl<T: Scalar> SealedElement for Complex<T> {
         Self: Element,
     {
         work.run(Single::new())
+    }
+
+    fn solve_pentadiagonal_tile(
+        _: SimdLevel,
+        solve: PentadiagonalSolve<'_, Self>,
+    ) -> Result<(), Error>
+    where
+        Self: Element,
+    {
+        solve.run(Single::new())
     }
 }
 

@@ -1,5 +1,6 @@
 //! What can go wrong, and where.
 
+use std::cmp::Ordering;
 use std::fmt;
 
 use crate::Element;
@@ -8,14 +9,16 @@ use crate::Element;
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// A pivot is zero, or the last pivot is nothing but rounding error.
+    /// A pivot is zero, or no larger than its rounding error.
     #[error("the matrix is singular: no pivot for {place}")]
     Singular {
         /// The unknown that has no pivot.
         place: Place,
     },
     /// Elimination without row exchanges would divide by zero or lose accuracy.
-    #[error("the matrix needs pivoting at {place}; use `TridiagonalLu`")]
+    #[error(
+        "the matrix needs pivoting at {place}; use `TridiagonalLu`, or a batch `with_pivoting`"
+    )]
     NeedsPivoting {
         /// The row at which elimination stopped.
         place: Place,
@@ -68,6 +71,12 @@ pub enum Error {
     OutOfMemory {
         /// The size of the request, or `usize::MAX` if it is larger still.
         bytes: usize,
+    },
+    /// A pivot is negative or no larger than its rounding error, or a diagonal entry is not real.
+    #[error("the matrix is not positive definite, as the pivot of {place} shows")]
+    NotPositiveDefinite {
+        /// The row of that pivot.
+        place: Place,
     },
 }
 
@@ -129,6 +138,17 @@ pub enum Operand {
     Rhs,
     /// The vector that a matrix multiplies.
     Vector,
+}
+
+impl Operand {
+    /// The diagonal that comes at `number` among `count`, from the lowest to the uppermost.
+    pub(crate) fn of_diagonal(number: usize, count: usize) -> Self {
+        match number.cmp(&(count / 2)) {
+            Ordering::Less => Self::Lower,
+            Ordering::Equal => Self::Diagonal,
+            Ordering::Greater => Self::Upper,
+        }
+    }
 }
 
 impl fmt::Display for Operand {

@@ -7,7 +7,7 @@ use std::fmt::Debug;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
 use crate::banded::Factorisation;
-use crate::batch::TileSolve;
+use crate::batch::{PentadiagonalSolve, TileSolve};
 use crate::{Error, SimdLevel};
 
 /// The entries of a matrix: `f64`, `f32` or, with the feature `complex`, a `Complex` of either.
@@ -59,8 +59,16 @@ pub trait SealedElement: Sized {
     fn scaled_by(self, factor: Self::Magnitude) -> Self;
     /// The reciprocal, with no overflow or underflow on the way to it.
     fn inverted(self) -> Self;
-    /// The quotient, likewise.
-    fn divided_by(self, divisor: Self) -> Self;
+    /// The quotient, likewise. Real numbers divide, and complex ones use the divisor's reciprocal.
+    fn divided_with(self, divisor: Self, reciprocal: Self) -> Self;
+
+    #[inline(always)]
+    fn divided_by(self, divisor: Self) -> Self
+    where
+        Self: Copy,
+    {
+        self.divided_with(divisor, divisor.inverted())
+    }
 
     // The vector kernels are reached through the trait so that those of `f64` are compiled once,
     // here, and not again in every crate that calls them.
@@ -68,6 +76,12 @@ pub trait SealedElement: Sized {
     where
         Self: Element;
     fn factor_band(level: SimdLevel, work: Factorisation<'_, Self>) -> Result<(), Error>
+    where
+        Self: Element;
+    fn solve_pentadiagonal_tile(
+        level: SimdLevel,
+        solve: PentadiagonalSolve<'_, Self>,
+    ) -> Result<(), Error>
     where
         Self: Element;
 }
@@ -81,6 +95,7 @@ pub trait SealedScalar: Sized {
     fn abs(self) -> Self;
     fn square_root(self) -> Self;
     fn widened(self) -> f64;
+    fn narrowed(value: f64) -> Self;
     /// The larger of the two, or `self` if either is NaN.
     fn at_least(self, other: Self) -> Self;
     /// The smaller of the two, or `self` if either is NaN.
@@ -141,7 +156,7 @@ macro_rules! scalar {
             }
 
             #[inline(always)]
-            fn divided_by(self, divisor: Self) -> Self {
+            fn divided_with(self, divisor: Self, _: Self) -> Self {
                 self / divisor
             }
 
@@ -153,6 +168,14 @@ macro_rules! scalar {
             #[$kernels]
             fn factor_band(level: SimdLevel, work: Factorisation<'_, Self>) -> Result<(), Error> {
                 level.dispatch(work)
+            }
+
+            #[inline]
+            fn solve_pentadiagonal_tile(
+                level: SimdLevel,
+                solve: PentadiagonalSolve<'_, Self>,
+            ) -> Result<(), Error> {
+                level.dispatch(solve)
             }
         }
 
@@ -181,6 +204,11 @@ macro_rules! scalar {
             }
 
             #[inline(always)]
+            fn narrowed(value: f64) -> Self {
+                value as Self
+            }
+
+            #[inline(always)]
             fn at_least(self, other: Self) -> Self {
                 if other > self { other } else { self }
             }
@@ -193,6 +221,7 @@ macro_rules! scalar {
     };
 }
 
-// An `inline` function is compiled only where it is called, so only users of `f32` wait for its kernels.
+// An `inline` function is compiled only where it is called, so only those who use `f32`, or
+// pentadiagonal batches, wait for their kernels.
 scalar!(f32, inline);
 scalar!(f64, inline(never));

@@ -4,12 +4,13 @@ use super::factor::Pivoting;
 use super::singular::Suspect;
 use super::{Banded, Factorisation};
 use crate::buffer::{AlignedBuffer, resize};
-use crate::error::checked_solve;
-use crate::{Element, Error, Place, SimdLevel};
+use crate::factors::Substitution;
+use crate::sides::Sides;
+use crate::{Element, Error, Factors, LogDeterminant, Place, SimdLevel};
 
 /// The factors of a [`Banded`] matrix, found with partial pivoting.
 ///
-/// The default value holds no factors.
+/// The default value holds no factors. [`Factors`] has more to do with them.
 #[derive(Clone, Debug, Default)]
 pub struct BandedLu<T> {
     size: Option<usize>,
@@ -126,30 +127,70 @@ impl<T: Element> BandedLu<T> {
     /// [`Error::NotFactored`], [`Error::SizeMismatch`] or [`Error::NonFinite`], which leave `rhs`
     /// as it was, or [`Error::Overflow`].
     pub fn solve(&self, rhs: &mut [T]) -> Result<(), Error> {
-        checked_solve(self.size, rhs, |values| {
-            self.substitute_permuted(values, |row| row)
-        })
+        Factors::solve(self, rhs)
     }
 
-    /// Solves for a right-hand side whose row `i` stands at `values[at(i)]`.
+    /// The multipliers of a step.
     #[inline(always)]
-    pub(crate) fn substitute_permuted(&self, values: &mut [T], at: impl Fn(usize) -> usize) {
-        let (layout, entries, size) = (self.layout, self.entries.as_slice(), values.len());
+    fn below_diagonal(&self, step: usize) -> &[T] {
+        let len = self.layout.lower.min(self.pivots.len() - step - 1);
+        &self.entries.as_slice()[self.layout.offset(step + 1, step)..][..len]
+    }
+
+    /// A column of U: its first row, the entries above the diagonal and the reciprocal pivot.
+    #[inline(always)]
+    fn upper_column(&self, step: usize) -> (usize, &[T], T) {
+        let len = step.min(self.layout.upper);
+        let column = &self.entries.as_slice()[self.layout.offset(step - len, step)..][..=len];
+        (step - len, &column[..len], column[len])
+    }
+}
+
+impl<T: Element> Factors<T> for BandedLu<T> {}
+
+impl<T: Element> Substitution<T> for BandedLu<T> {
+    fn order(&self) -> Option<usize> {
+        self.size
+    }
+
+    fn substitute<S: Sides<T> + ?Sized>(&self, sides: &mut S) {
         for (step, &pivot) in self.pivots.iter().enumerate() {
-            values.swap(at(step), at(pivot));
-            let value = values[at(step)];
-            let rows = step + 1..size.min(step + layout.lower + 1);
-            for (row, &multiplier) in rows.zip(&entries[layout.offset(step + 1, step)..]) {
-                values[at(row)] -= multiplier * value;
-            }
+            let value = sides.get(pivot);
+            sides.set(pivot, sides.get(step));
+            sides.set(step, value);
+            sides.subtract_each(step + 1, self.below_diagonal(step), value);
         }
-        for step in (0..size).rev() {
-            let value = values[at(step)] * entries[layout.offset(step, step)];
-            values[at(step)] = value;
-            let first = step.saturating_sub(layout.upper);
-            for (row, &entry) in (first..step).zip(&entries[layout.offset(first, step)..]) {
-                values[at(row)] -= entry * value;
-            }
+        for step in (0..self.pivots.len()).rev() {
+            let (first, column, reciprocal) = self.upper_column(step);
+            let value = sides.times(reciprocal, sides.get(step));
+            sides.set(step, value);
+            sides.subtract_each(first, column, value);
         }
+    }
+
+    fn substitute_transposed<S: Sides<T> + ?Sized>(&self, sides: &mut S) {
+        for step in 0..self.pivots.len() {
+            let (first, column, reciprocal) = self.upper_column(step);
+            let mut value = sides.get(step);
+            for (row, &entry) in (first..).zip(column) {
+                value = value - sides.times(entry, sides.get(row));
+            }
+            sides.set(step, sides.times(reciprocal, value));
+        }
+        for (step, &pivot) in self.pivots.iter().enumerate().rev() {
+            let mut value = sides.get(step);
+            for (index, &multiplier) in self.below_diagonal(step).iter().enumerate().rev() {
+                value = value - sides.times(multiplier, sides.get(step + 1 + index));
+            }
+            sides.set(step, sides.get(pivot));
+            sides.set(pivot, value);
+        }
+    }
+
+    fn determinant(&self) -> LogDeterminant<T> {
+        let steps = self.pivots.iter().enumerate();
+        LogDeterminant::from_reciprocals(
+            steps.map(|(step, &pivot)| (self.upper_column(step).2, pivot != step)),
+        )
     }
 }

@@ -1,5 +1,6 @@
 //! General band matrices.
 
+mod convert;
 mod factor;
 mod lu;
 pub(crate) mod singular;
@@ -52,25 +53,6 @@ impl<T: Element> Banded<T> {
         let mut matrix = Self::new(size, lower_bandwidth, upper_bandwidth)?;
         matrix.fill_with(entry);
         Ok(matrix)
-    }
-
-    /// Copies a matrix from the band storage of BLAS and LAPACK, in which entry `(row, column)` is
-    /// `band[column·(lower + upper + 1) + upper + row − column]`. The unused corners are not read.
-    ///
-    /// # Errors
-    /// [`Error::SizeMismatch`] unless `band` has `size·(lower + upper + 1)` entries;
-    /// [`Error::OutOfMemory`].
-    pub fn from_band_storage(
-        size: usize,
-        lower_bandwidth: usize,
-        upper_bandwidth: usize,
-        band: &[T],
-    ) -> Result<Self, Error> {
-        let height = band_height(lower_bandwidth, upper_bandwidth);
-        check_len(Operand::Matrix, size.saturating_mul(height), band.len())?;
-        Self::from_fn(size, lower_bandwidth, upper_bandwidth, |row, column| {
-            band[column * height + upper_bandwidth + row - column]
-        })
     }
 
     pub(crate) fn reset(&mut self, size: usize, lower: usize, upper: usize) -> Result<(), Error> {
@@ -150,6 +132,21 @@ impl<T: Element> Banded<T> {
         Ok(())
     }
 
+    /// The largest sum of moduli in a column.
+    pub fn one_norm(&self) -> f64 {
+        largest_sum((0..self.size).map(|column| {
+            self.column(column)
+                .iter()
+                .map(|entry| entry.abs2().widened())
+                .sum()
+        }))
+    }
+
+    /// Column after column, each with `lower + upper + 1` entries, padded with zeros.
+    pub(crate) fn padded_entries(&self) -> &[T] {
+        &self.entries
+    }
+
     fn stores(&self, row: usize, column: usize) -> bool {
         column < self.size && self.rows(column).contains(&row)
     }
@@ -164,7 +161,7 @@ impl<T: Element> Banded<T> {
     }
 
     /// The entries of a column in its [`rows`](Self::rows).
-    fn column(&self, column: usize) -> &[T] {
+    pub(crate) fn column(&self, column: usize) -> &[T] {
         let rows = self.rows(column);
         &self.entries[self.offset(rows.start, column)..][..rows.len()]
     }
@@ -178,7 +175,7 @@ impl<T: Element> Banded<T> {
     }
 
     /// Names the first entry that is not finite, if there is one.
-    fn non_finite_entry(&self) -> Option<Error> {
+    pub(crate) fn non_finite_entry(&self) -> Option<Error> {
         let offset = crate::error::first_non_finite(&self.entries)?;
         let height = band_height(self.lower, self.upper);
         let column = offset / height;
@@ -188,6 +185,17 @@ impl<T: Element> Banded<T> {
             place,
         })
     }
+}
+
+/// The largest of `sums`, or NaN if one is.
+pub(crate) fn largest_sum(sums: impl Iterator<Item = f64>) -> f64 {
+    sums.fold(0.0, |largest, sum| {
+        if sum > largest || sum.is_nan() {
+            sum
+        } else {
+            largest
+        }
+    })
 }
 
 fn band_height(lower: usize, upper: usize) -> usize {

@@ -33,13 +33,13 @@ pub(crate) fn suspect_ratio_at<T: Element>(row: usize, size: usize) -> T::Magnit
 
 /// The most suspect pivot so far: its row, and how much larger the entries of the matrix are.
 #[derive(Clone, Copy)]
-pub(super) struct Suspect<T: Element>(Option<(usize, T::Magnitude)>);
+pub(crate) struct Suspect<T: Element>(Option<(usize, T::Magnitude)>);
 
 impl<T: Element> Suspect<T> {
-    pub(super) const NONE: Self = Self(None);
+    pub(crate) const NONE: Self = Self(None);
 
     /// Takes in a pivot that the entries of the matrix exceed by `ratio`.
-    pub(super) fn consider(&mut self, row: usize, size: usize, ratio: T::Magnitude) {
+    pub(crate) fn consider(&mut self, row: usize, size: usize, ratio: T::Magnitude) {
         let is_worst = self.0.is_none_or(|(_, worst)| ratio > worst);
         if is_worst && ratio > suspect_ratio_at::<T>(row, size) {
             self.0 = Some((row, ratio));
@@ -47,7 +47,7 @@ impl<T: Element> Suspect<T> {
     }
 
     /// The rows to examine: none, or the most suspect and the last, which inherits its error.
-    pub(super) fn rows(self, size: usize) -> impl Iterator<Item = usize> {
+    pub(crate) fn rows(self, size: usize) -> impl Iterator<Item = usize> {
         let worst = self.0.map(|(row, _)| row);
         let last = worst.filter(|&row| row + 1 < size).map(|_| size - 1);
         worst.into_iter().chain(last)
@@ -56,7 +56,7 @@ impl<T: Element> Suspect<T> {
 
 /// Rounds a decaying component of a null vector to zero before it turns subnormal, which is slow.
 #[inline(always)]
-pub(super) fn flushed<T: Element>(value: T) -> T {
+pub(crate) fn flushed<T: Element>(value: T) -> T {
     if value.abs1() < T::Magnitude::MIN_POSITIVE {
         T::ZERO
     } else {

@@ -1,5 +1,6 @@
 //! Lines that are contiguous in memory. Square blocks of them are transposed in registers.
 
+use super::lanes::Lanes;
 use super::sweep::{Screen, Sweep};
 use super::tile::Tile;
 use super::{Matrices, Rows, TileSolve};
@@ -32,45 +33,6 @@ pub(super) fn solve<T: Element, P: Pack<Scalar = T>, S: Sweep<T>>(
         4 => solve_in_blocks::<T, P, S, 4>(pack, sweep, work),
         8 => solve_in_blocks::<T, P, S, 8>(pack, sweep, work),
         _ => solve_in_blocks::<T, P, S, 16>(pack, sweep, work),
-    }
-}
-
-/// Where the `N` lines of a vector start in an array. Spare lanes repeat the last line.
-#[derive(Clone, Copy)]
-struct Lanes<const N: usize>([usize; N]);
-
-#[allow(unsafe_code, reason = "a check on each lane costs a fifth of the time")]
-impl<const N: usize> Lanes<N> {
-    #[inline(always)]
-    fn new(first: usize, last: usize, stride: usize) -> Self {
-        Self(std::array::from_fn(|lane| {
-            (first + lane).min(last) * stride
-        }))
-    }
-
-    /// The rows from `start` on, one a vector.
-    #[inline(always)]
-    fn load<P: Pack>(&self, pack: P, array: &[P::Scalar], start: usize) -> [P::Vector; N] {
-        let array = &array[start..][..self.0[N - 1] + N];
-        let mut block = [pack.zero(); N];
-        for (line, &offset) in block.iter_mut().zip(&self.0) {
-            // SAFETY: the offsets do not fall, and `array` reaches `N` beyond the last.
-            *line = pack.load(unsafe { array.get_unchecked(offset..offset + N) }, 0);
-        }
-        pack.transpose(block)
-    }
-
-    #[inline(always)]
-    fn store<P: Pack>(&self, pack: P, rows: [P::Vector; N], array: &mut [P::Scalar], start: usize) {
-        let array = &mut array[start..][..self.0[N - 1] + N];
-        for (line, &offset) in pack.transpose(rows).into_iter().zip(&self.0) {
-            // SAFETY: as for `load`.
-            pack.store(
-                line,
-                unsafe { array.get_unchecked_mut(offset..offset + N) },
-                0,
-            );
-        }
     }
 }
 
@@ -244,7 +206,7 @@ fn substitute<T: Element, P: Pack<Scalar = T>, S: Sweep<T>, const N: usize>(
         first = sweep.backward(pack, row, first, &cells[row * row_len..]);
         second = sweep.backward(pack, row, second, &cells[row * row_len + cell_len..]);
         for (unknowns, lanes) in [pack.lanes(first), pack.lanes(second)].iter().zip(lanes) {
-            for (offset, &unknown) in lanes.0.iter().zip(unknowns) {
+            for (offset, &unknown) in lanes.offsets().iter().zip(unknowns) {
                 values[offset + row] = unknown;
             }
         }

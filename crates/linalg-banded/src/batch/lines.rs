@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::Error;
+use crate::{Error, Place};
 
 /// The lines of a dense 1D, 2D or 3D array along one of its axes. Each line is one system.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -126,7 +126,7 @@ impl Lines {
         self.strides()[self.axis]
     }
 
-    pub(super) fn array_len(&self) -> usize {
+    pub(crate) fn array_len(&self) -> usize {
         self.extents.iter().product()
     }
 
@@ -137,6 +137,36 @@ impl Lines {
     /// The two axes that count the lines, the faster first.
     pub(super) fn other_axes(&self) -> [usize; 2] {
         [[1, 2], [0, 2], [0, 1]][self.axis]
+    }
+
+    /// All lines, in groups that lie side by side. A contiguous line is a group by itself.
+    pub(crate) fn groups(&self) -> impl Iterator<Item = Group> {
+        let [lane_axis, outer_axis] = self.other_axes();
+        let strides = self.strides();
+        let lanes = self.window[lane_axis].clone();
+        let width = if self.stride() == 1 {
+            1
+        } else {
+            lanes.len().max(1)
+        };
+        let origin = self.window[self.axis].start * self.stride();
+        self.window[outer_axis].clone().flat_map(move |outer| {
+            lanes.clone().step_by(width).map(move |lane| Group {
+                start: origin + lane * strides[lane_axis] + outer * strides[outer_axis],
+                width,
+            })
+        })
+    }
+
+    /// The line and the row of an element of the array.
+    pub(crate) fn place_of(&self, offset: usize) -> Place {
+        let strides = self.strides();
+        let index = |axis: usize| offset / strides[axis] % self.extents[axis];
+        let [lane_axis, outer_axis] = self.other_axes();
+        Place {
+            system: Some(index(lane_axis) + index(outer_axis) * self.extents[lane_axis]),
+            ..Place::row(index(self.axis))
+        }
     }
 
     /// Converts between an axis of the shape and its rank by speed, either way.
@@ -156,6 +186,26 @@ impl Lines {
             index[..self.dimensions].reverse();
         }
         Run { start, len, index }
+    }
+}
+
+/// Lines that lie side by side.
+#[derive(Clone, Copy)]
+pub(crate) struct Group {
+    /// Where the first line starts in the array.
+    pub(crate) start: usize,
+    pub(crate) width: usize,
+}
+
+impl Group {
+    /// The contiguous pieces of the array that make up the group.
+    pub(crate) fn runs(self, lines: &Lines) -> impl Iterator<Item = Range<usize>> + use<> {
+        let stride = lines.stride();
+        let (count, len) = match stride == self.width {
+            true => (1, lines.size() * stride),
+            false => (lines.size(), self.width),
+        };
+        (0..count).map(move |run| self.start + run * stride..self.start + run * stride + len)
     }
 }
 

@@ -1,18 +1,26 @@
-//! Many tridiagonal systems at once, one in each lane of a vector.
+//! Many tridiagonal or pentadiagonal systems at once, one in each lane of a vector.
 
 mod contiguous;
 mod grouped;
 mod interleaved;
+mod lanes;
 mod lines;
+mod pentadiagonal;
+mod pivoted;
 mod sweep;
 mod tile;
+#[cfg(feature = "ndarray")]
+mod views;
 
+pub(crate) use lines::Group;
 pub use lines::{Lines, Run};
+pub(crate) use pentadiagonal::PentadiagonalSolve;
 
 use crate::buffer::AlignedBuffer;
 use crate::error::check_len;
 use crate::pack::{Kernel, MAX_LANES, Pack};
 use crate::{Element, Error, Operand, SimdLevel, Thomas};
+use pivoted::{LineSolver, PivotedTileSolve};
 use sweep::{PerLine, Sweep};
 use tile::{Tile, Tiles};
 
@@ -20,7 +28,9 @@ use tile::{Tile, Tiles};
 #[cfg(feature = "rayon")]
 const MIN_PARALLEL_UNKNOWNS: usize = 1 << 16;
 
-/// Solves a tridiagonal system on every line of an array, in place and without pivoting.
+/// Solves a tridiagonal or pentadiagonal system on every line of an array, in place.
+///
+/// Tridiagonal lines are solved without pivoting, unless [`with_pivoting`](Self::with_pivoting) allows it.
 ///
 /// The fastest layout has 32 lines side by side: a row-major `[groups, size, 32]` array, along axis 1.
 ///
@@ -39,8 +49,18 @@ pub struct BatchSolver<T> {
     simd: SimdLevel,
     #[cfg(feature = "rayon")]
     parallel: bool,
-    /// One buffer for each thread.
-    scratch: Vec<AlignedBuffer<T>>,
+    pivoted: Option<PivotedTileSolve<T>>,
+    /// One for each thread.
+    scratch: Vec<Scratch<T>>,
+    /// The right-hand sides and the diagonals of views that cannot be used where they lie.
+    #[cfg(feature = "ndarray")]
+    copies: [Vec<T>; 6],
+}
+
+#[derive(Clone, Debug, Default)]
+struct Scratch<T> {
+    cells: AlignedBuffer<T>,
+    line_solver: LineSolver<T>,
 }
 
 /// The equations of a [`Run`], for the caller of [`BatchSolver::solve_with`] to write.
@@ -93,6 +113,19 @@ impl<T: Element> BatchSolver<T> {
     #[must_use]
     pub fn with_parallel(mut self, parallel: bool) -> Self {
         self.parallel = parallel;
+        self
+    }
+
+    /// Whether to solve a tridiagonal line with [`TridiagonalLu`](crate::TridiagonalLu) where it
+    /// would give [`Error::NeedsPivoting`] or [`Error::Overflow`].
+    ///
+    /// The other lines get the same bits either way. A line that fails even so keeps its right-hand
+    /// side, and all others are solved. The price is a copy of the right-hand sides as they go by.
+    /// The lines near one that needs pivoting are solved without vectors, in scratch that the first
+    /// such line allocates, and a closure is asked for their equations again, given the same `rhs`.
+    #[must_use]
+    pub fn with_pivoting(mut self, pivoting: bool) -> Self {
+        self.pivoted = pivoting.then_some(LineSolver::solve_tile);
         self
     }
 
@@ -182,6 +215,34 @@ impl<T: Element> BatchSolver<T> {
         self.solve_all(lines, Matrices::Produced(&produce), true, values)
     }
 
+    /// Solves `Σ diagonals[k][i]·x[i+k−2] = values[i]` along each line, and overwrites `values`
+    /// with `x`.
+    ///
+    /// All six arrays have the shape of `lines`. Entries that reach beyond the ends of a line are
+    /// ignored. A line that is unsafe without pivoting always goes to [`BandedLu`](crate::BandedLu),
+    /// whose scratch the first such line allocates. If it fails there, it gives that error and keeps
+    /// its right-hand side. All others are solved.
+    ///
+    /// For lines that share one matrix, use [`Factors::solve_many`](crate::Factors::solve_many).
+    pub fn solve_pentadiagonal(
+        &mut self,
+        lines: &Lines,
+        diagonals: [&[T]; 5],
+        values: &mut [T],
+    ) -> Result<(), Error> {
+        check_diagonals(lines, &diagonals)?;
+        let simd = self.simd;
+        self.for_each_tile(lines, values, |tile, scratch| {
+            let solve = PentadiagonalSolve {
+                tile,
+                diagonals,
+                scratch: &mut scratch.cells,
+                line_solver: &mut scratch.line_solver,
+            };
+            T::solve_pentadiagonal_tile(simd, solve)
+        })
+    }
+
     fn solve_all(
         &mut self,
         lines: &Lines,
@@ -189,14 +250,33 @@ impl<T: Element> BatchSolver<T> {
         cyclic: bool,
         values: &mut [T],
     ) -> Result<(), Error> {
-        if let Matrices::Stored(arrays) = matrices {
-            for (operand, array) in [Operand::Lower, Operand::Diagonal, Operand::Upper]
-                .into_iter()
-                .zip(arrays)
-            {
-                check_len(operand, lines.array_len(), array.len())?;
-            }
+        if let Matrices::Stored(diagonals) = matrices {
+            check_diagonals(lines, &diagonals)?;
         }
+        let simd = self.simd;
+        let pivoted = self
+            .pivoted
+            .filter(|_| !matches!(matrices, Matrices::Shared(_)));
+        self.for_each_tile(lines, values, |tile, scratch| {
+            let solve = TileSolve {
+                tile,
+                matrices,
+                cyclic,
+                scratch: &mut scratch.cells,
+            };
+            match pivoted {
+                Some(pivoted) => pivoted(&mut scratch.line_solver, simd, solve),
+                None => T::solve_tile(simd, solve),
+            }
+        })
+    }
+
+    fn for_each_tile(
+        &mut self,
+        lines: &Lines,
+        values: &mut [T],
+        solve: impl Fn(Tile<'_, T>, &mut Scratch<T>) -> Result<(), Error> + Sync,
+    ) -> Result<(), Error> {
         check_len(Operand::Rhs, lines.array_len(), values.len())?;
         if lines.size() == 0 || lines.count() == 0 {
             return Ok(());
@@ -205,20 +285,12 @@ impl<T: Element> BatchSolver<T> {
             0 => contiguous::tile_width(MAX_LANES),
             _ => interleaved::tile_width::<T>(lines),
         };
-        let (simd, tiles) = (self.simd, Tiles::new(lines, values, width));
+        let tiles = Tiles::new(lines, values, width);
         // A failure stops only its own tile, and the first tile's is reported, whoever meets it.
-        let work = |scratch: &mut AlignedBuffer<T>| {
+        let work = |scratch: &mut Scratch<T>| {
             let mut failure = None;
             while let Some((number, tile)) = tiles.take() {
-                if let Err(error) = T::solve_tile(
-                    simd,
-                    TileSolve {
-                        tile,
-                        matrices,
-                        cyclic,
-                        scratch,
-                    },
-                ) {
+                if let Err(error) = solve(tile, scratch) {
                     failure.get_or_insert((number, error));
                 }
             }
@@ -238,19 +310,32 @@ impl<T: Element> BatchSolver<T> {
         failure.map_or(Ok(()), |(_, error)| Err(error))
     }
 
-    /// A buffer for each thread that is to work on the batch.
+    /// Scratch for each thread that is to work on the batch.
     #[cfg_attr(not(feature = "rayon"), allow(unused_variables))]
-    fn scratch_for(&mut self, lines: &Lines, tiles: usize) -> &mut [AlignedBuffer<T>] {
+    fn scratch_for(&mut self, lines: &Lines, tiles: usize) -> &mut [Scratch<T>] {
         let threads = match lines.size() * lines.count() {
             #[cfg(feature = "rayon")]
             MIN_PARALLEL_UNKNOWNS.. if self.parallel => rayon::current_num_threads().min(tiles),
             _ => 1,
         };
         if self.scratch.len() < threads {
-            self.scratch.resize_with(threads, AlignedBuffer::default);
+            self.scratch.resize_with(threads, Scratch::default);
         }
         &mut self.scratch[..threads]
     }
+}
+
+fn check_diagonals<T>(lines: &Lines, diagonals: &[&[T]]) -> Result<(), Error> {
+    diagonals
+        .iter()
+        .enumerate()
+        .try_for_each(|(number, array)| {
+            check_len(
+                Operand::of_diagonal(number, diagonals.len()),
+                lines.array_len(),
+                array.len(),
+            )
+        })
 }
 
 fn vectorised<T>(

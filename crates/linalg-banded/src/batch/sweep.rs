@@ -5,6 +5,7 @@
 
 use crate::pack::Pack;
 use crate::scalar::SealedElement;
+use crate::sides::Packed;
 use crate::tridiagonal::border::Border;
 use crate::tridiagonal::elimination::{Equation, Reduced, Step, growth_limit};
 use crate::{Element, Error, Operand, Place, Thomas};
@@ -299,7 +300,11 @@ impl<T: Element> Sweep<T> for &Thomas<T> {
         cells: &mut [T],
         stride: usize,
     ) -> Result<(), Error> {
-        self.close_cycle(pack, cells, stride);
+        self.close_cycle(&mut Packed {
+            pack,
+            values: cells,
+            stride,
+        });
         Ok(())
     }
 }

@@ -102,6 +102,48 @@ impl<T> Tile<'_, T> {
         self.origin + segment * self.stride
     }
 
+    /// The number of segments, and their length.
+    pub(super) fn shape(&self) -> (usize, usize) {
+        (self.segments, self.segment_len)
+    }
+
+    /// The same tile, lent for a shorter time.
+    pub(super) fn reborrow(&mut self) -> Tile<'_, T> {
+        Tile {
+            borrow: PhantomData,
+            ..*self
+        }
+    }
+
+    /// The segment that holds a row of a line, and its index there.
+    pub(super) fn position(&self, line: usize, row: usize) -> (usize, usize) {
+        if self.lines.axis == 0 {
+            (line, row)
+        } else {
+            (row, line)
+        }
+    }
+
+    fn element(&mut self, line: usize, row: usize) -> &mut T {
+        let (segment, index) = self.position(line, row);
+        &mut self.segment(segment)[index]
+    }
+
+    pub(super) fn read_line(&mut self, line: usize, values: &mut [T])
+    where
+        T: Copy,
+    {
+        for (row, value) in values.iter_mut().enumerate() {
+            *value = *self.element(line, row);
+        }
+    }
+
+    pub(super) fn write_line(&mut self, line: usize, value_of_row: impl Fn(usize) -> T) {
+        for row in 0..self.lines.size() {
+            *self.element(line, row) = value_of_row(row);
+        }
+    }
+
     /// The start of the array, to prefetch from.
     #[inline(always)]
     pub(super) fn array(&self) -> *const T {
@@ -152,17 +194,10 @@ impl<T> Tile<'_, T> {
     where
         T: Element,
     {
-        let (size, is_contiguous) = (self.lines.size(), self.lines.axis == 0);
+        let size = self.lines.size();
         let mut places =
             (0..self.width).flat_map(|line| (0..size).rev().map(move |row| (line, row)));
-        let found = places.find(|&(line, row)| {
-            let (segment, index) = if is_contiguous {
-                (line, row)
-            } else {
-                (row, line)
-            };
-            !self.segment(segment)[index].is_finite()
-        });
+        let found = places.find(|&(line, row)| !self.element(line, row).is_finite());
         let (line, row) = found.unwrap_or_default();
         self.locate(
             Error::Overflow {
@@ -179,9 +214,11 @@ impl<T> Tile<'_, T> {
         let [lane_axis, outer_axis] = self.lines.other_axes();
         let first =
             self.corner[lane_axis] + self.corner[outer_axis] * self.lines.extents[lane_axis];
+        let first_row = self.corner[self.lines.axis];
         error.moved(|place| Place {
             system: Some(first + (first_lane + place.system.unwrap_or(0)).min(self.width - 1)),
-            ..Place::row(self.corner[self.lines.axis] + place.row)
+            row: first_row + place.row,
+            column: place.column.map(|column| first_row + column),
         })
     }
 }

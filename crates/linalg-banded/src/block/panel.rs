@@ -87,7 +87,7 @@ impl<T: ComplexField + Copy, const N: usize, const W: usize> Panel<T, N, W> {
                 exchange(rows, column, pivot_row);
 
                 let mut pivot = rows[column];
-                let reciprocal = pivot[0][column].recip();
+                let reciprocal = reciprocal_of(pivot[0][column]);
                 for entry in &mut pivot.as_flattened_mut()[column + 1..] {
                     *entry *= reciprocal;
                 }
@@ -125,6 +125,16 @@ impl<T: ComplexField + Copy, const N: usize, const W: usize> Panel<T, N, W> {
         }
         Ok(())
     }
+}
+
+/// A complex number is scaled first, since its squared modulus may overflow or underflow.
+#[inline(always)]
+fn reciprocal_of<T: ComplexField + Copy>(value: T) -> T {
+    if const { size_of::<T>() == size_of::<T::RealField>() } {
+        return value.recip();
+    }
+    let scale = value.norm1().recip();
+    value.scale(scale.clone()).recip().scale(scale)
 }
 
 /// Calls `body` with 0 to `N − 1`, as constants if `N` is at most 4. The compiler does not unroll

@@ -15,7 +15,7 @@ use crate::{Element, Error, Operand, Place};
 ///
 /// The backward error grows in proportion, and this keeps it within LAPACK's test threshold.
 /// Diagonally dominant, positive definite and M-matrices never exceed 1.
-const GROWTH_LIMIT: usize = 16;
+const GROWTH_LIMIT: usize = 8;
 
 /// The roundings from one pivot to the next: a reciprocal, two products and a difference.
 const ROUNDINGS_PER_ROW: usize = 4;

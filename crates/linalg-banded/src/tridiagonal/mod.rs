@@ -6,11 +6,14 @@ mod pivoted;
 mod singular;
 mod thomas;
 mod twisted;
+mod two_ended;
 
 pub use pivoted::TridiagonalLu;
 pub use thomas::Thomas;
 
+use crate::banded::largest_sum;
 use crate::error::check_len;
+use crate::scalar::SealedScalar;
 use crate::{Element, Error, Operand};
 
 /// A tridiagonal matrix, plain or cyclic, that borrows its three diagonals.
@@ -94,6 +97,23 @@ impl<'a, T: Element> Tridiagonal<'a, T> {
             product[last] += bottom * vector[0];
         }
         Ok(())
+    }
+
+    /// The largest sum of moduli in a column.
+    pub fn one_norm(&self) -> f64 {
+        let size = self.size();
+        largest_sum((0..size).map(|column| {
+            let above = self.row((column + size - 1) % size)[2];
+            let diagonal = self.diagonal[column];
+            let below = self.row((column + 1) % size)[0];
+            // In a tiny cyclic matrix, entries coincide.
+            let entries = match size {
+                1 => [above + diagonal + below, T::ZERO, T::ZERO],
+                2 => [above + below, diagonal, T::ZERO],
+                _ => [above, diagonal, below],
+            };
+            entries.iter().map(|entry| entry.abs2().widened()).sum()
+        }))
     }
 
     /// The lower, diagonal and upper entry of a row.

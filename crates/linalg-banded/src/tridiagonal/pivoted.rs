@@ -2,33 +2,33 @@
 
 use super::Tridiagonal;
 use super::singular::vanishing_pivot;
-use crate::banded::singular::suspect_ratio_at;
+use super::two_ended::{self, PivotedRow, Pivots};
 use crate::buffer::resize;
-use crate::error::checked_solve;
-use crate::scalar::{SealedElement, SealedScalar};
-use crate::{Banded, BandedLu, Element, Error, Place};
+use crate::factors::Substitution;
+use crate::sides::Sides;
+use crate::{Banded, BandedLu, Element, Error, Factors, LogDeterminant, Place};
 
 /// The factors of a plain or cyclic [`Tridiagonal`] matrix, found with partial pivoting.
 ///
-/// It solves every system that is not singular. The default value holds no factors.
+/// The default value holds no factors. [`Factors`] has more to do with them.
 #[derive(Clone, Debug, Default)]
 pub struct TridiagonalLu<T> {
     size: Option<usize>,
-    cyclic: bool,
+    form: Form,
     rows: Vec<PivotedRow<T>>,
-    /// A cyclic matrix in the order 0, n−1, 1, n−2, …, in which it is pentadiagonal.
-    folded: Banded<T>,
-    folded_factors: BandedLu<T>,
+    band: Banded<T>,
+    band_factors: BandedLu<T>,
 }
 
+/// How the matrix was factored.
 #[derive(Clone, Copy, Debug, Default)]
-struct PivotedRow<T> {
-    /// Whether the next row was the pivot row.
-    exchanged: bool,
-    multiplier: T,
-    reciprocal: T,
-    /// The two entries right of the pivot, divided by it.
-    upper: [T; 2],
+enum Form {
+    #[default]
+    TwoEnded,
+    /// As a band, whose solver has more ways round a bad scaling.
+    Band,
+    /// As a band in the order 0, n−1, 1, n−2, …, in which a cyclic matrix is pentadiagonal.
+    Folded,
 }
 
 impl<T: Element> TridiagonalLu<T> {
@@ -49,8 +49,7 @@ impl<T: Element> TridiagonalLu<T> {
     /// then no factors.
     pub fn refactor(&mut self, matrix: Tridiagonal<'_, T>) -> Result<(), Error> {
         self.size = None;
-        self.cyclic = matrix.corners.is_some();
-        let result = if self.cyclic {
+        let result = if matrix.corners.is_some() {
             self.fold(matrix)
         } else {
             self.eliminate(matrix)
@@ -61,65 +60,38 @@ impl<T: Element> TridiagonalLu<T> {
     }
 
     fn eliminate(&mut self, matrix: Tridiagonal<'_, T>) -> Result<(), Error> {
-        let size = matrix.size();
-        resize(&mut self.rows, size, PivotedRow::default())?;
-        if size == 0 {
+        resize(&mut self.rows, matrix.size(), PivotedRow::default())?;
+        self.form = Form::TwoEnded;
+        let outcome = two_ended::eliminate(matrix, &mut self.rows);
+        if outcome != Some(Pivots::Clear)
+            && let Some(row) = vanishing_pivot(matrix)
+        {
+            return Err(Error::bad_pivot(true, row));
+        }
+        if outcome.is_some() {
             return Ok(());
         }
-        // The row that is left over from the step before.
-        let [_, mut leading, mut trailing] = matrix.row(0);
-        // The largest entry so far, and whether a pivot has been small beside it.
-        let mut largest = T::Magnitude::ZERO;
-        let mut is_suspect = false;
-        for (row, factors) in self.rows.iter_mut().enumerate() {
-            let next = if row + 1 < size {
-                matrix.row(row + 1)
-            } else {
-                [T::ZERO; 3]
-            };
-            let exchanged = next[0].abs1() > leading.abs1();
-            let kept = [leading, trailing, T::ZERO];
-            let (pivot, other) = if exchanged {
-                (next, kept)
-            } else {
-                (kept, next)
-            };
-            let multiplier = other[0].divided_by(pivot[0]);
-            let reciprocal = pivot[0].inverted();
-            let upper = [pivot[1] * reciprocal, pivot[2] * reciprocal];
-            if !(pivot[0] + multiplier + upper[0] + upper[1]).is_finite() {
-                return Err(Error::bad_pivot(pivot[0] == T::ZERO, row));
-            }
-            *factors = PivotedRow {
-                exchanged,
-                multiplier,
-                reciprocal,
-                upper,
-            };
-            leading = other[1] - multiplier * pivot[1];
-            trailing = other[2] - multiplier * pivot[2];
-            is_suspect |= pivot[0].abs1() * suspect_ratio_at::<T>(row, size) < largest;
-            let column = pivot[1].abs1().at_least(other[1].abs1());
-            largest = largest.at_least(column.at_least(pivot[0].abs1()));
-        }
-        match is_suspect.then(|| vanishing_pivot(matrix)).flatten() {
-            Some(row) => Err(Error::bad_pivot(true, row)),
-            None => Ok(()),
-        }
+        self.form = Form::Band;
+        self.band.reset(matrix.size(), 1, 1)?;
+        self.band
+            .fill_with(|row, column| matrix.row(row)[column + 1 - row]);
+        let result = self.band_factors.refactor(&self.band);
+        result.map_err(|error| error.moved(|place| Place::row(place.row)))
     }
 
     fn fold(&mut self, matrix: Tridiagonal<'_, T>) -> Result<(), Error> {
         let size = matrix.size();
         let position = |row: usize| (2 * row).min(2 * (size - row) - 1);
-        self.folded.reset(size, 2, 2)?;
+        self.form = Form::Folded;
+        self.band.reset(size, 2, 2)?;
         for row in 0..size {
             let before = row.checked_sub(1).unwrap_or(size - 1);
             let after = if row + 1 < size { row + 1 } else { 0 };
             for (column, entry) in [before, row, after].into_iter().zip(matrix.row(row)) {
-                *self.folded.entry_mut(position(row), position(column))? += entry;
+                *self.band.entry_mut(position(row), position(column))? += entry;
             }
         }
-        let result = self.folded_factors.refactor(&self.folded);
+        let result = self.band_factors.refactor(&self.band);
         result.map_err(|error| error.moved(|place| Place::row(unfolded(place.row, size))))
     }
 
@@ -129,38 +101,79 @@ impl<T: Element> TridiagonalLu<T> {
     /// [`Error::NotFactored`], [`Error::SizeMismatch`] or [`Error::NonFinite`], which leave `rhs`
     /// as it was, or [`Error::Overflow`].
     pub fn solve(&self, rhs: &mut [T]) -> Result<(), Error> {
-        checked_solve(self.size, rhs, |values| {
-            let size = values.len();
-            if self.cyclic {
-                self.folded_factors
-                    .substitute_permuted(values, |row| unfolded(row, size));
-            } else {
-                self.substitute(values);
-            }
-        })
+        Factors::solve(self, rhs)
+    }
+}
+
+impl<T: Element> Factors<T> for TridiagonalLu<T> {}
+
+impl<T: Element> Substitution<T> for TridiagonalLu<T> {
+    fn order(&self) -> Option<usize> {
+        self.size
     }
 
-    fn substitute(&self, values: &mut [T]) {
-        let mut kept = values.first().copied().unwrap_or(T::ZERO);
-        for (index, row) in self.rows.iter().enumerate() {
-            let next = values.get(index + 1).copied().unwrap_or(T::ZERO);
-            let (pivot, other) = if row.exchanged {
-                (next, kept)
-            } else {
-                (kept, next)
-            };
-            values[index] = pivot * row.reciprocal;
-            kept = other - row.multiplier * pivot;
+    fn substitute<S: Sides<T> + ?Sized>(&self, sides: &mut S) {
+        let size = self.band.size();
+        match self.form {
+            Form::TwoEnded => two_ended::substitute(&self.rows, sides),
+            Form::Band => self.band_factors.substitute(sides),
+            Form::Folded => self.band_factors.substitute(&mut Folded { sides, size }),
         }
-        let mut below = [T::ZERO; 2];
-        for (value, row) in values.iter_mut().zip(&self.rows).rev() {
-            *value = *value - row.upper[1] * below[1] - row.upper[0] * below[0];
-            below = [*value, below[0]];
+    }
+
+    fn substitute_transposed<S: Sides<T> + ?Sized>(&self, sides: &mut S) {
+        let size = self.band.size();
+        match self.form {
+            Form::TwoEnded => two_ended::substitute_transposed(&self.rows, sides),
+            Form::Band => self.band_factors.substitute_transposed(sides),
+            Form::Folded => self
+                .band_factors
+                .substitute_transposed(&mut Folded { sides, size }),
+        }
+    }
+
+    fn determinant(&self) -> LogDeterminant<T> {
+        let pivots = self.rows.iter().map(|row| (row.reciprocal, row.exchanged));
+        match self.form {
+            Form::TwoEnded => LogDeterminant::from_reciprocals(pivots),
+            // Folding moves rows and columns alike, which keeps the sign.
+            Form::Band | Form::Folded => self.band_factors.determinant(),
         }
     }
 }
 
+/// Right-hand sides in the order of the folded matrix.
+struct Folded<'a, S: ?Sized> {
+    sides: &'a mut S,
+    size: usize,
+}
+
+impl<T, S: Sides<T> + ?Sized> Sides<T> for Folded<'_, S> {
+    type Row = S::Row;
+
+    #[inline(always)]
+    fn zero(&self) -> S::Row {
+        self.sides.zero()
+    }
+
+    #[inline(always)]
+    fn get(&self, position: usize) -> S::Row {
+        self.sides.get(unfolded(position, self.size))
+    }
+
+    #[inline(always)]
+    fn set(&mut self, position: usize, values: S::Row) {
+        self.sides.set(unfolded(position, self.size), values);
+    }
+
+    #[inline(always)]
+    fn times(&self, factor: T, values: S::Row) -> S::Row {
+        self.sides.times(factor, values)
+    }
+}
+
 /// The row of a cyclic matrix that stands at `position` in the folded one.
+#[inline(always)]
 fn unfolded(position: usize, size: usize) -> usize {
     if position.is_multiple_of(2) {
         position / 2

@@ -4,9 +4,11 @@ use super::border::Border;
 use super::elimination::{Reduced, Step};
 use super::{Tridiagonal, twisted};
 use crate::buffer::resize;
-use crate::error::{check_len, checked_solve};
-use crate::pack::{Pack, Single};
-use crate::{Element, Error, Operand, Place};
+use crate::error::check_len;
+use crate::factors::Substitution;
+use crate::pack::Single;
+use crate::sides::Sides;
+use crate::{Element, Error, Factors, LogDeterminant, Operand, Place};
 
 /// The factors of a plain or cyclic [`Tridiagonal`] matrix, found without pivoting.
 ///
@@ -15,7 +17,7 @@ use crate::{Element, Error, Operand, Place};
 /// would lose accuracy. [`BatchSolver::solve_shared`](crate::BatchSolver::solve_shared) applies
 /// the factors to every line of an array.
 ///
-/// The default value holds no factors.
+/// The default value holds no factors. [`Factors`] has more to do with them.
 #[derive(Clone, Debug, Default)]
 pub struct Thomas<T> {
     pub(crate) size: Option<usize>,
@@ -104,20 +106,7 @@ impl<T: Element> Thomas<T> {
     /// [`Error::NotFactored`], [`Error::SizeMismatch`] or [`Error::NonFinite`], which leave `rhs`
     /// as it was, or [`Error::Overflow`].
     pub fn solve(&self, rhs: &mut [T]) -> Result<(), Error> {
-        checked_solve(self.size, rhs, |values| {
-            let open_rows = values.len() - usize::from(self.corner.is_some());
-            let mut above = T::ZERO;
-            for (value, row) in values[..open_rows].iter_mut().zip(&self.rows) {
-                above = (*value - row.lower * above) * row.reciprocal;
-                *value = above;
-            }
-            self.close_cycle(Single::new(), values, 1);
-            let mut below = T::ZERO;
-            for (value, row) in values.iter_mut().zip(&self.rows).rev() {
-                below = *value - row.upper * below;
-                *value = below;
-            }
-        })
+        Factors::solve(self, rhs)
     }
 
     /// Overwrites `rhs` with the solution for a matrix that is needed only once.
@@ -141,30 +130,90 @@ impl<T: Element> Thomas<T> {
     }
 
     /// Turns the forward sweep of a cyclic system into that of a plain one, by solving for the
-    /// last unknown and moving its terms to the right. Row `i` stands at `values[i·stride]`.
+    /// last unknown and moving its terms to the right.
     #[inline(always)]
-    pub(crate) fn close_cycle<P: Pack<Scalar = T>>(
-        &self,
-        pack: P,
-        values: &mut [T],
-        stride: usize,
-    ) {
+    pub(crate) fn close_cycle<S: Sides<T> + ?Sized>(&self, sides: &mut S) {
         let Some(corner) = self.corner else { return };
-        let (mut sum, mut above) = (pack.zero(), pack.zero());
+        let mut sum = sides.zero();
+        let mut above = sides.zero();
         for (row, &[_, weight]) in self.border.iter().enumerate() {
-            above = pack.load(values, row * stride);
-            sum = sum + pack.splat(weight) * above;
+            above = sides.get(row);
+            sum = sum + sides.times(weight, above);
         }
         let last = self.border.len();
-        let FactorRow {
-            lower, reciprocal, ..
-        } = self.rows[last];
-        let rhs = pack.load(values, last * stride) - pack.splat(lower) * above;
-        let unknown = (rhs - pack.splat(corner) * sum) * pack.splat(reciprocal);
-        pack.store(unknown, values, last * stride);
+        let rhs = sides.get(last) - sides.times(self.rows[last].lower, above);
+        let unknown = sides.times(self.rows[last].reciprocal, rhs - sides.times(corner, sum));
+        sides.set(last, unknown);
         for (row, &[spike, _]) in self.border.iter().enumerate() {
-            let moved = pack.load(values, row * stride) - pack.splat(spike) * unknown;
-            pack.store(moved, values, row * stride);
+            sides.subtract(row, spike, unknown);
         }
+    }
+
+    /// The transpose of [`close_cycle`](Self::close_cycle).
+    fn close_transposed_cycle<S: Sides<T> + ?Sized>(&self, sides: &mut S) {
+        let Some(corner) = self.corner else { return };
+        let last = self.border.len();
+        let mut rhs = sides.get(last);
+        for (row, &[spike, _]) in self.border.iter().enumerate() {
+            rhs = rhs - sides.times(spike, sides.get(row));
+        }
+        let unknown = sides.times(self.rows[last].reciprocal, rhs);
+        sides.set(last, unknown);
+        for (row, &[_, weight]) in self.border.iter().enumerate() {
+            sides.subtract(row, corner * weight, unknown);
+        }
+        if let Some(above) = last.checked_sub(1) {
+            sides.subtract(above, self.rows[last].lower, unknown);
+        }
+    }
+
+    /// All rows but the last of a cyclic matrix.
+    fn open_rows(&self) -> &[FactorRow<T>] {
+        &self.rows[..self.rows.len() - usize::from(self.corner.is_some())]
+    }
+}
+
+impl<T: Element> Factors<T> for Thomas<T> {}
+
+impl<T: Element> Substitution<T> for Thomas<T> {
+    fn order(&self) -> Option<usize> {
+        self.size
+    }
+
+    fn substitute<S: Sides<T> + ?Sized>(&self, sides: &mut S) {
+        let mut above = sides.zero();
+        for (index, row) in self.open_rows().iter().enumerate() {
+            above = sides.times(
+                row.reciprocal,
+                sides.get(index) - sides.times(row.lower, above),
+            );
+            sides.set(index, above);
+        }
+        self.close_cycle(sides);
+        let mut below = sides.zero();
+        for (index, row) in self.rows.iter().enumerate().rev() {
+            below = sides.get(index) - sides.times(row.upper, below);
+            sides.set(index, below);
+        }
+    }
+
+    fn substitute_transposed<S: Sides<T> + ?Sized>(&self, sides: &mut S) {
+        let mut term = sides.zero();
+        for (index, row) in self.rows.iter().enumerate() {
+            let value = sides.get(index) - term;
+            sides.set(index, value);
+            term = sides.times(row.upper, value);
+        }
+        self.close_transposed_cycle(sides);
+        term = sides.zero();
+        for (index, row) in self.open_rows().iter().enumerate().rev() {
+            let value = sides.times(row.reciprocal, sides.get(index) - term);
+            sides.set(index, value);
+            term = sides.times(row.lower, value);
+        }
+    }
+
+    fn determinant(&self) -> LogDeterminant<T> {
+        LogDeterminant::from_reciprocals(self.rows.iter().map(|row| (row.reciprocal, false)))
     }
 }

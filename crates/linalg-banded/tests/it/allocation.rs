@@ -4,6 +4,9 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
 use linalg_banded::{Banded, BandedLu, BatchSolver, Error, Lines, Thomas, TridiagonalLu};
+use linalg_banded::{
+    BandedCholesky, Factors, SymmetricBanded, SymmetricTridiagonal, TridiagonalCholesky,
+};
 
 use crate::support::*;
 
@@ -78,6 +81,35 @@ fn batches_reuse_their_scratch() {
             let lines = Lines::column_major(&[50, 20, 3], axis)?;
             solver.solve(&lines, &lower, &diagonal, &upper, &mut x)?;
             solver.solve_cyclic(&lines, &lower, &diagonal, &upper, &mut x)
+        })
+    });
+}
+
+#[test]
+fn cholesky_and_the_further_solves_reuse_their_storage() {
+    let band = SymmetricBanded::from_fn(50, 9, |i, j| if i == j { 30.0 } else { 1.0 }).unwrap();
+    let mut band_factors = BandedCholesky::default();
+    let mut factors = TridiagonalCholesky::default();
+    let mut x = [1.0; 50 * 11];
+    assert_allocates_once(|| {
+        factors.refactor(SymmetricTridiagonal::new(&[1.0; 49], &[4.0; 50])?)?;
+        factors.solve_adjoint(&mut x[..50])?;
+        band_factors.refactor(&band)?;
+        band_factors.solve_many(&Lines::row_major(&[50, 11], 0)?, &mut x)?;
+        band_factors.log_determinant().map(drop)
+    });
+}
+
+#[test]
+fn pivoted_and_pentadiagonal_batches_reuse_their_scratch() {
+    let [lower, mut diagonal, upper, mut x] = Random::new(1).dominant::<f64>(50 * 20);
+    diagonal[0] = 0.0;
+    let mut solver = BatchSolver::new().with_pivoting(true);
+    assert_allocates_once(|| {
+        (0..2).try_for_each(|axis| {
+            let lines = Lines::column_major(&[50, 20], axis)?;
+            solver.solve(&lines, &lower, &diagonal, &upper, &mut x)?;
+            solver.solve_pentadiagonal(&lines, [&upper, &lower, &diagonal, &upper, &lower], &mut x)
         })
     });
 }

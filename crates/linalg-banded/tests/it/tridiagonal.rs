@@ -34,7 +34,7 @@ fn check_general<T: Float>(size: usize, cyclic: bool, seed: u64) {
             Err(Error::NeedsPivoting { .. }) if !pivots => assert_eq!(solution, rhs),
             result => {
                 result.unwrap();
-                let slack = if pivots { 3.0 } else { 16.0 };
+                let slack = if pivots { 3.0 } else { 8.0 };
                 assert_solves(
                     &dense_tridiagonal(diagonals, cyclic),
                     &rhs,
@@ -183,6 +183,15 @@ fn a_solution_that_overflows_is_an_error() {
         let tiny = Tridiagonal::new(&[], &[1e-300], &[]).unwrap();
         assert_eq!(failure(solve(tiny, &mut [1e300])).0, Kind::Overflow);
     }
+}
+
+#[test]
+fn a_long_triangular_matrix_is_solved_though_exchanges_would_underflow() {
+    let matrix = Tridiagonal::new(&[0.0; 2999], &[1.0; 3000], &[2.0; 2999]).unwrap();
+    let mut x = [0.0; 3000];
+    matrix.multiply(&[1.0; 3000], &mut x).unwrap();
+    TridiagonalLu::new(matrix).unwrap().solve(&mut x).unwrap();
+    assert_eq!(x, [1.0; 3000]);
 }
 
 #[test]
