@@ -35,11 +35,9 @@ impl Curve {
         function: impl Fn(f64) -> f64 + Send + Sync + 'static,
         breakpoints: impl IntoIterator<Item = f64>,
     ) -> Self {
-        let mut breakpoints: Vec<f64> = breakpoints.into_iter().collect();
-        breakpoints.sort_by(f64::total_cmp);
         Self(Form::Closure {
             function: Arc::new(function),
-            breakpoints: breakpoints.into(),
+            breakpoints: sorted(breakpoints),
         })
     }
 
@@ -48,6 +46,21 @@ impl Curve {
     /// # Errors
     /// [`Error::InvalidTable`] unless there are two rows or more, all finite, with rising arguments.
     pub fn from_table(rows: impl IntoIterator<Item = (f64, f64)>) -> Result<Self, Error> {
+        Self::table(rows, false)
+    }
+
+    /// As [`Curve::from_table`], but two rows with one argument are a jump. At that argument the curve
+    /// has the first of their values.
+    ///
+    /// # Errors
+    /// As [`Curve::from_table`], and for three rows with one argument.
+    pub fn from_table_with_jumps(
+        rows: impl IntoIterator<Item = (f64, f64)>,
+    ) -> Result<Self, Error> {
+        Self::table(rows, true)
+    }
+
+    fn table(rows: impl IntoIterator<Item = (f64, f64)>, may_jump: bool) -> Result<Self, Error> {
         let (arguments, values): (Vec<f64>, Vec<f64>) = rows.into_iter().unzip();
         let invalid = |index: usize, reason| {
             Err(Error::InvalidTable {
@@ -59,11 +72,13 @@ impl Curve {
             if !(argument.is_finite() && value.is_finite()) {
                 return invalid(index, "is not finite");
             }
-            if index > 0 && *argument <= arguments[index - 1] {
+            let is_after = |back: usize| index < back || *argument > arguments[index - back];
+            let is_jump = may_jump && is_after(2) && index > 0 && *argument == arguments[index - 1];
+            if !(is_after(1) || is_jump) {
                 return invalid(index, "does not come after the row before it");
             }
         }
-        if arguments.len() < 2 {
+        if arguments.first() == arguments.last() {
             return invalid(arguments.len(), "is missing: a table needs two rows");
         }
         Ok(Self(Form::Table {
@@ -82,7 +97,9 @@ impl Curve {
                 if !(arguments[0]..=arguments[last]).contains(&argument) {
                     return f64::NAN;
                 }
-                let row = arguments[..last].partition_point(|&a| a <= argument) - 1;
+                let Some(row) = arguments.partition_point(|&a| a < argument).checked_sub(1) else {
+                    return values[0];
+                };
                 let fraction = (argument - arguments[row]) / (arguments[row + 1] - arguments[row]);
                 if fraction < 0.5 {
                     values[row] + fraction * (values[row + 1] - values[row])
@@ -132,4 +149,10 @@ impl fmt::Debug for Curve {
             Form::Table { arguments, .. } => write!(f, "Curve(table of {} rows)", arguments.len()),
         }
     }
+}
+
+pub(crate) fn sorted(values: impl IntoIterator<Item = f64>) -> Arc<[f64]> {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    values.sort_by(f64::total_cmp);
+    values.into()
 }

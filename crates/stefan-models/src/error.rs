@@ -64,6 +64,18 @@ pub enum Error {
         /// When, in seconds.
         time: f64,
     },
+    /// The temperature grew a thousandfold, beyond where a closure for a property is read.
+    #[error(
+        "the temperature reaches {temperature:?} K at t = {time:?} s, beyond the range over which {name} is read"
+    )]
+    TemperatureOutOfRange {
+        /// The property.
+        name: &'static str,
+        /// The end of the range, in kelvin.
+        temperature: f64,
+        /// When, in seconds.
+        time: f64,
+    },
     /// The surface returned to the melting temperature, so the initial phase would form again there.
     #[error(
         "a second front would form at t = {time:?} s, when the surface returns to the melting temperature"

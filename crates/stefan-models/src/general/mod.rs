@@ -6,7 +6,6 @@ mod fineness;
 mod log;
 mod march;
 mod oxygen;
-mod panels;
 mod property;
 mod schedule;
 mod thermal;

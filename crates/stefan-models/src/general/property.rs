@@ -2,9 +2,9 @@
 
 use keller_box::Dual;
 
-use super::panels::{self, Panel};
 use crate::error::Allowed;
-use crate::problem::PhaseNames;
+use crate::material::PhaseNames;
+use crate::panels::{self, Panel};
 use crate::{Curve, Error, Phase};
 
 /// A property is read from this fraction of the starting temperature to its reciprocal, in spans of

@@ -1,7 +1,7 @@
 //! The times on which steps land.
 
-use super::panels;
 use crate::error::Allowed;
+use crate::panels;
 use crate::{Curve, Error, Surface};
 
 /// A closure is sampled at this many even intervals of the run, and before them at times that fall
@@ -21,7 +21,11 @@ pub(super) struct Schedule {
 impl Schedule {
     pub(super) fn new(end_time: f64, profile_times: &[f64], loads: Option<&Surface>) -> Self {
         let (mut landings, mut end, mut cut_short) = (profile_times.to_vec(), end_time, None);
-        for (name, curve, allowed) in loads.into_iter().flat_map(Surface::loads) {
+        for (name, curve, allowed) in loads
+            .into_iter()
+            .flat_map(|surface| surface.loads(Surface::FRONT))
+        {
+            let Some(curve) = curve.curve() else { continue };
             let valid_until = add_landings(curve, allowed, end, &mut landings);
             if valid_until < end {
                 let after = |n: i32| {

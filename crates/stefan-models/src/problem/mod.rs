@@ -8,8 +8,7 @@ mod thermal;
 pub use droplet::{Droplet, Fuel, Gas};
 pub use oxygen::Oxygen;
 pub use surface::Surface;
-pub use thermal::{Ablation, Body, Phase, PhaseChange, Transition};
-pub(crate) use thermal::{InitialPhase, PhaseNames};
+pub use thermal::{Ablation, Body, PhaseChange, Transition};
 
 use crate::Error;
 

@@ -1,19 +1,35 @@
-//! The thermal condition at the exposed surface.
+//! The thermal condition at a face.
 
 use crate::error::Allowed;
-use crate::{Curve, Error};
+use crate::{Curve, Error, Load};
+
+/// The Stefan–Boltzmann constant, in W/(m² K⁴).
+pub(crate) const STEFAN_BOLTZMANN: f64 = 5.670_374_419e-8;
+
+/// The names under which a face's loads are reported, in the order of [`Surface::loads`].
+pub(crate) type LoadNames = [&'static str; 6];
 
 /// A prescribed temperature, or heat exchange by flux, convection and radiation, which add up and
-/// are positive into the body. Every quantity is a [`Curve`] of time.
+/// are positive into the body. Every quantity varies in time, and each [`Load`] may also depend on the
+/// face's temperature.
 #[derive(Debug, Clone)]
 pub struct Surface {
-    pub(crate) temperature: Option<Curve>,
-    pub(crate) flux: Option<Curve>,
-    pub(crate) convection: Option<[Curve; 2]>,
-    pub(crate) radiation: Option<[Curve; 2]>,
+    pub(crate) temperature: Option<Load>,
+    pub(crate) flux: Option<Load>,
+    pub(crate) convection: Option<[Load; 2]>,
+    pub(crate) radiation: Option<[Load; 2]>,
 }
 
 impl Surface {
+    pub(crate) const FRONT: LoadNames = [
+        "surface.temperature",
+        "flux",
+        "convection.coefficient",
+        "convection.temperature",
+        "radiation.emissivity",
+        "radiation.temperature",
+    ];
+
     /// A surface that exchanges no heat, to which the `with_*` methods add.
     pub fn insulated() -> Self {
         Self {
@@ -27,13 +43,13 @@ impl Surface {
     /// A surface held at `temperature` (K). It takes no other load.
     pub fn temperature(temperature: impl Into<Curve>) -> Self {
         Self {
-            temperature: Some(temperature.into()),
+            temperature: Some(Load::from(temperature)),
             ..Self::insulated()
         }
     }
 
     /// A surface that receives `flux` (W/m²).
-    pub fn flux(flux: impl Into<Curve>) -> Self {
+    pub fn flux(flux: impl Into<Load>) -> Self {
         Self {
             flux: Some(flux.into()),
             ..Self::insulated()
@@ -44,8 +60,8 @@ impl Surface {
     #[must_use]
     pub fn with_convection(
         mut self,
-        coefficient: impl Into<Curve>,
-        temperature: impl Into<Curve>,
+        coefficient: impl Into<Load>,
+        temperature: impl Into<Load>,
     ) -> Self {
         self.convection = Some([coefficient.into(), temperature.into()]);
         self
@@ -55,52 +71,65 @@ impl Surface {
     #[must_use]
     pub fn with_radiation(
         mut self,
-        emissivity: impl Into<Curve>,
-        temperature: impl Into<Curve>,
+        emissivity: impl Into<Load>,
+        temperature: impl Into<Load>,
     ) -> Self {
         self.radiation = Some([emissivity.into(), temperature.into()]);
         self
     }
 
-    /// Every curve that was given, with its name and range.
-    pub(crate) fn loads(&self) -> impl Iterator<Item = (&'static str, &Curve, Allowed)> {
-        let (convection, radiation) = (self.convection.as_ref(), self.radiation.as_ref());
-        [
-            (
-                "surface.temperature",
-                self.temperature.as_ref(),
-                Allowed::Positive,
-            ),
-            ("flux", self.flux.as_ref(), Allowed::Finite),
-            (
-                "convection.coefficient",
-                convection.map(|c| &c[0]),
-                Allowed::NonNegative,
-            ),
-            (
-                "convection.temperature",
-                convection.map(|c| &c[1]),
-                Allowed::Positive,
-            ),
-            (
-                "radiation.emissivity",
-                radiation.map(|c| &c[0]),
-                Allowed::Fraction,
-            ),
-            (
-                "radiation.temperature",
-                radiation.map(|c| &c[1]),
-                Allowed::NonNegative,
-            ),
-        ]
-        .into_iter()
-        .filter_map(|(name, curve, allowed)| Some((name, curve?, allowed)))
+    /// Every load that was given, with its name and range.
+    pub(crate) fn loads(
+        &self,
+        names: LoadNames,
+    ) -> impl Iterator<Item = (&'static str, &Load, Allowed)> {
+        let convection = self.convection.as_ref();
+        let radiation = self.radiation.as_ref();
+        let loads = [
+            (self.temperature.as_ref(), Allowed::Positive),
+            (self.flux.as_ref(), Allowed::Finite),
+            (convection.map(|pair| &pair[0]), Allowed::NonNegative),
+            (convection.map(|pair| &pair[1]), Allowed::Positive),
+            (radiation.map(|pair| &pair[0]), Allowed::Fraction),
+            (radiation.map(|pair| &pair[1]), Allowed::NonNegative),
+        ];
+        let named = names.into_iter().zip(loads);
+        named.filter_map(|(name, (load, allowed))| Some((name, load?, allowed)))
     }
 
-    pub(crate) fn validate(&self, end_time: f64) -> Result<(), Error> {
+    /// The prescribed temperature, if there is one.
+    pub(crate) fn held(&self, time: f64) -> Option<f64> {
+        Some(self.temperature.as_ref()?.value(time, f64::NAN))
+    }
+
+    /// The net flux into a face at the temperature `origin + rise`. A rise that is lost in rounding
+    /// in that sum still counts.
+    pub(crate) fn net_flux(&self, time: f64, origin: f64, rise: f64) -> f64 {
+        let temperature = origin + rise;
+        let at = |load: &Load| load.value(time, temperature);
+        let mut flux = self.flux.as_ref().map_or(0.0, at);
+        if let Some([coefficient, fluid]) = &self.convection {
+            flux += at(coefficient) * (at(fluid) - origin - rise);
+        }
+        if let Some([emissivity, surroundings]) = &self.radiation {
+            let outside = at(surroundings);
+            let cubes = (outside + temperature) * (outside * outside + temperature * temperature);
+            flux += at(emissivity) * STEFAN_BOLTZMANN * cubes * (outside - origin - rise);
+        }
+        flux
+    }
+
+    /// Checks the loads on a face that starts at `temperature`.
+    pub(crate) fn validate(
+        &self,
+        names: LoadNames,
+        temperature: f64,
+        end_time: f64,
+    ) -> Result<(), Error> {
         Allowed::Positive.check("end_time", end_time)?;
-        for (index, (name, curve, allowed)) in self.loads().enumerate() {
-            if let Some((first, last)) = curve.table_span()
+        for (index, (name, load, allowed)) in self.loads(names).enumerate() {
+            let table_span = load.curve().and_then(Curve::table_span);
+            if let Some((first, last)) = table_span
                 && (first > 0.0 || last < end_time)
             {
                 return Err(Error::TableTooShort {
@@ -110,7 +139,7 @@ impl Surface {
                     end_time,
                 });
             }
-            let value = curve.value(0.0);
+            let value = load.value(0.0, temperature);
             if index > 0 && self.temperature.is_some() {
                 let allowed = "absent when the surface temperature is prescribed";
                 return Err(Error::InvalidParameter {
@@ -120,10 +149,12 @@ impl Surface {
                 });
             }
             allowed.check(name, value)?;
-            for &time in curve.breakpoints() {
+            for &time in load.breakpoints() {
                 Allowed::Finite.check("breakpoint", time)?;
-                if curve.table_span().is_some() && time <= end_time && time >= 0.0 {
-                    allowed.check(name, curve.value(time))?;
+                if table_span.is_some() && (0.0..=end_time).contains(&time) {
+                    allowed.check(name, load.value(time, temperature))?;
+                    let after = time.next_up().min(end_time);
+                    allowed.check(name, load.value(after, temperature))?;
                 }
             }
         }

@@ -1,7 +1,8 @@
 //! Ablation, melting and freezing of a body.
 
 use crate::error::{Allowed, require};
-use crate::{Curve, Error, Surface};
+use crate::material::PhaseNames;
+use crate::{Error, InitialPhase, Phase, Surface};
 
 /// The shape of a body, with its size in metres. Heat flows along the depth below its surface only.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -39,50 +40,6 @@ impl Body {
     fn validate(self) -> Result<(), Error> {
         self.size()
             .map_or(Ok(()), |size| Allowed::Positive.check("size", size))
-    }
-}
-
-/// The thermal properties of one phase, each a [`Curve`] of temperature.
-#[derive(Debug, Clone)]
-pub struct Phase {
-    pub(crate) specific_heat: Curve,
-    pub(crate) conductivity: Curve,
-}
-
-/// The names under which a phase's specific heat and conductivity are reported.
-pub(crate) type PhaseNames = [&'static str; 2];
-
-impl Phase {
-    pub(crate) const ONLY: PhaseNames = ["specific_heat", "conductivity"];
-    pub(crate) const SOLID: PhaseNames = ["solid.specific_heat", "solid.conductivity"];
-    pub(crate) const LIQUID: PhaseNames = ["liquid.specific_heat", "liquid.conductivity"];
-
-    /// `specific_heat` in J/(kg K) and `conductivity` in W/(m K).
-    pub fn new(specific_heat: impl Into<Curve>, conductivity: impl Into<Curve>) -> Self {
-        Self {
-            specific_heat: specific_heat.into(),
-            conductivity: conductivity.into(),
-        }
-    }
-
-    pub(crate) fn validate(&self, names: PhaseNames, temperature: f64) -> Result<(), Error> {
-        for (name, curve) in names
-            .into_iter()
-            .zip([&self.specific_heat, &self.conductivity])
-        {
-            let value = curve.value(temperature);
-            if curve.constant().is_some() {
-                Allowed::Positive.check(name, value)?;
-            } else if !Allowed::Positive.admits(value) {
-                return Err(Error::InvalidProperty {
-                    name,
-                    value,
-                    temperature,
-                    time: 0.0,
-                });
-            }
-        }
-        Ok(())
     }
 }
 
@@ -157,17 +114,9 @@ impl Ablation {
             allowed,
         )?;
         self.solid.validate(Phase::ONLY, initial)?;
-        self.surface.validate(self.end_time)
+        self.surface
+            .validate(Surface::FRONT, initial, self.end_time)
     }
-}
-
-/// The phase that fills a body at the start.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum InitialPhase {
-    /// The body melts.
-    Solid,
-    /// The body freezes.
-    Liquid,
 }
 
 /// A body that melts or freezes from its surface inwards. One that starts at the melting temperature
@@ -261,6 +210,7 @@ impl PhaseChange {
         for ((phase, names), temperature) in self.phases().into_iter().zip([initial, melting]) {
             phase.validate(names, temperature)?;
         }
-        self.surface.validate(self.end_time)
+        self.surface
+            .validate(Surface::FRONT, initial, self.end_time)
     }
 }

@@ -2,8 +2,8 @@
 
 use keller_box::Dual;
 
+use crate::Surface;
 use crate::general::property::Scale;
-use crate::{Curve, Surface};
 
 /// In W/(m² K⁴), from the 2019 definition of the SI.
 const STEFAN_BOLTZMANN: f64 = 5.670_374_419e-8;
@@ -21,8 +21,8 @@ pub(super) struct Load {
 
 impl Load {
     pub(super) fn new(surface: &Surface, scale: Scale, time: f64) -> Self {
-        let value = |curve: &Curve| curve.value(time);
-        let pair = |curves: &Option<[Curve; 2]>| {
+        let value = |load: &crate::Load| load.value(time, scale.origin);
+        let pair = |curves: &Option<[crate::Load; 2]>| {
             curves
                 .as_ref()
                 .map_or([0.0; 2], |c| c.each_ref().map(value))

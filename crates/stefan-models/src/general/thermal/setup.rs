@@ -5,10 +5,11 @@ use std::cell::Cell;
 use keller_box::adaptive::Boxes;
 
 use super::load::Load;
+use crate::InitialPhase;
 use crate::general::fineness::{Fineness, Region};
 use crate::general::property::{Medium, Scale};
 use crate::general::schedule::Schedule;
-use crate::problem::{InitialPhase, PhaseNames};
+use crate::material::PhaseNames;
 use crate::{Ablation, Body, Error, Phase, PhaseChange, Surface, Transition};
 
 /// No length is taken to be shorter than this fraction of the longest.

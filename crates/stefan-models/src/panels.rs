@@ -17,9 +17,9 @@ static COSINES: LazyLock<[f64; 2 * DEGREE]> =
 
 /// A Chebyshev series between two arguments, in either order.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Panel {
-    pub(super) from: f64,
-    pub(super) to: f64,
+pub(crate) struct Panel {
+    pub(crate) from: f64,
+    pub(crate) to: f64,
     coefficients: [f64; DEGREE + 2],
     /// The coefficients from here on are negligible.
     len: usize,
@@ -73,7 +73,7 @@ impl Panel {
         })
     }
 
-    pub(super) fn constant(from: f64, to: f64, value: f64) -> Self {
+    pub(crate) fn constant(from: f64, to: f64, value: f64) -> Self {
         Self {
             from,
             to,
@@ -83,7 +83,7 @@ impl Panel {
     }
 
     #[inline]
-    pub(super) fn value(&self, argument: f64) -> f64 {
+    pub(crate) fn value(&self, argument: f64) -> f64 {
         let x = (2.0 * argument - (self.from + self.to)) / (self.to - self.from);
         let clenshaw = |(next, after): (f64, f64), c: &f64| (2.0 * x * next + (c - after), next);
         let terms = self.coefficients[1..self.len].iter().rev();
@@ -92,7 +92,7 @@ impl Panel {
     }
 
     /// The antiderivative that is `start` at `self.from`.
-    pub(super) fn integral(&self, start: f64) -> Self {
+    pub(crate) fn integral(&self, start: f64) -> Self {
         let c = |k: usize| match k {
             0 => 2.0 * self.coefficients[0],
             _ if k < self.len => self.coefficients[k],
@@ -108,7 +108,7 @@ impl Panel {
         integral.raised(start - integral.value(self.from))
     }
 
-    pub(super) fn raised(mut self, amount: f64) -> Self {
+    pub(crate) fn raised(mut self, amount: f64) -> Self {
         self.coefficients[0] += amount;
         self
     }
@@ -116,7 +116,7 @@ impl Panel {
 
 /// Panels from `from` towards `to`, which agree with the function at `samples` too: (argument, value)
 /// pairs in that direction. They stop short of `to` where the function becomes NaN.
-pub(super) fn cut(
+pub(crate) fn cut(
     function: &impl Fn(f64) -> f64,
     [from, to]: [f64; 2],
     samples: &[(f64, f64)],
