@@ -82,6 +82,14 @@ pub enum Error {
         /// The last size tried.
         step_size: f64,
     },
+    /// The solution has more fine structure than the elements can follow at this tolerance.
+    #[error("the tolerance calls for more than {limit} elements at t = {time:?}")]
+    TooManyElements {
+        /// The time reached.
+        time: f64,
+        /// The most that are allowed.
+        limit: usize,
+    },
 }
 
 /// One of a system's equations, by its index in the array that the system returns.

@@ -4,6 +4,7 @@ pub mod adaptive;
 mod assembly;
 mod bordered;
 mod dual;
+pub mod engine;
 mod error;
 mod mesh;
 mod newton;

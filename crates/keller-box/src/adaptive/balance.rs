@@ -1,13 +1,13 @@
 //! The statement of a balance law.
 
-use super::{Boxes, Moment};
+use super::{Boxes, Moment, Side};
 use crate::Dual;
 
 /// storage(x, u, u_t, φ_x, s, s_t) = ∂/∂x flux(x, u, φ_x, s, s_t) in each region, where φ(u, s) is a
 /// potential and s are `K` scalars.
 ///
-/// The flux must grow with φ_x, φ with u, and the storage with u_t: the linear systems are solved
-/// without pivoting. Mark `potential` and `terms` `#[inline(always)]`, which lets the compiler drop
+/// The flux must grow with φ_x, φ with u, and the storage with u_t, or the law is
+/// ill-posed. Mark `potential` and `terms` `#[inline(always)]`, which lets the compiler drop
 /// their derivatives where only values are needed. A NaN makes the integrator try a shorter step.
 pub trait Balance<const K: usize = 0> {
     /// Called before anything is evaluated at `time`. Times may repeat or go back.
@@ -46,27 +46,6 @@ pub trait Balance<const K: usize = 0> {
         let _ = boxes;
         for (scale, unknown) in scales.iter_mut().zip(unknowns) {
             *scale = 1.0 + unknown.abs();
-        }
-    }
-}
-
-/// An end of a region.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Side {
-    /// Where x is least.
-    Left,
-    /// Where x is greatest.
-    Right,
-}
-
-impl Side {
-    pub(super) const BOTH: [Self; 2] = [Self::Left, Self::Right];
-
-    /// The flux at this end, over the imbalance of its node.
-    pub(super) fn outward(self) -> f64 {
-        match self {
-            Self::Left => -1.0,
-            Self::Right => 1.0,
         }
     }
 }

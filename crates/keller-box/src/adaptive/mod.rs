@@ -1,9 +1,9 @@
 //! Boxes of high order in space, and steps in time that follow a tolerance.
 //!
 //! This solves one balance law, storage = ∂flux/∂x, in each region of a mesh, with scalar unknowns
-//! that couple the regions. As in Keller's scheme, the law holds box by box and neighbours share only
-//! a value and a flux. Here each box carries a polynomial, collocated at its Lobatto points (a
-//! spectral element), and time is advanced by the L-stable Radau IIA method of order 5.
+//! that couple the regions. It is the [`engine`](crate::engine) for one field on boxes that you
+//! choose, with Radau IIA steps of order 5. For boxes that adapt, or several fields, use the engine
+//! itself.
 //!
 //! A rod at 0 takes in a unit flux. When does its heated end reach 1?
 //!
@@ -37,16 +37,12 @@
 
 mod balance;
 mod boxes;
-mod event;
-mod factors;
+mod bridge;
 mod integrator;
-mod jacobian;
 mod moment;
-mod newton;
-mod radau;
-mod residual;
 
-pub use balance::{Balance, Edge, Edges, Side, Site, Terms};
+pub use crate::engine::Side;
+pub use balance::{Balance, Edge, Edges, Site, Terms};
 pub use boxes::Boxes;
 pub use integrator::Integrator;
 pub use moment::Moment;
