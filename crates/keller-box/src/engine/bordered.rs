@@ -109,7 +109,7 @@ impl<T: Scalar> Factors<T> {
         for &(row, column, value) in &self.row_entries {
             for scalar in 0..scalars {
                 let entry = self.complement.entry_mut(row, scalar)?;
-                *entry = *entry - value * self.responses[scalar * len + column];
+                *entry -= value * self.responses[scalar * len + column];
             }
         }
         self.complement_lu.refactor(&self.complement)
@@ -126,7 +126,7 @@ impl<T: Scalar> Factors<T> {
             return Ok(());
         }
         for &(row, column, value) in &self.row_entries {
-            scalars[row] = scalars[row] - value * nodes[column];
+            scalars[row] -= value * nodes[column];
         }
         self.complement_lu.solve(scalars)?;
         for (&scalar, response) in scalars
@@ -134,7 +134,7 @@ impl<T: Scalar> Factors<T> {
             .zip(self.responses.chunks_exact(scales.len()))
         {
             for (entry, &response) in nodes.iter_mut().zip(response) {
-                *entry = *entry - scalar * response;
+                *entry -= scalar * response;
             }
         }
         Ok(())

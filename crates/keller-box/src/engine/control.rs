@@ -53,6 +53,7 @@ pub struct Engine {
     tolerance: f64,
     adapts: bool,
     horizon: f64,
+    noise: f64,
     time: f64,
     step_size: Option<f64>,
     unknowns: Vec<f64>,
@@ -126,6 +127,7 @@ impl Engine {
             tolerance,
             adapts: true,
             horizon: 0.0,
+            noise: 1.0,
             time: 0.0,
             step_size: None,
             unknowns,
@@ -197,6 +199,12 @@ impl Engine {
     /// The steps that were tried again, shorter or on finer elements.
     pub fn rejected_steps(&self) -> usize {
         self.rejected_steps
+    }
+
+    /// The estimated error of the last step over the tolerance, or 1 if that is more. It exceeds 1 only
+    /// before the horizon of a [restart](Engine::restart).
+    pub fn noise(&self) -> f64 {
+        self.noise
     }
 
     /// The size that the next step will try, once there is one.
@@ -313,6 +321,7 @@ impl Engine {
                             factor
                         };
                         self.step_size = Some((factor * size).min(wanted.max(MAX_GROWTH * size)));
+                        self.noise = noise;
                         return Ok(self.accept(outcome, end_time));
                     }
                     AFTER_DIVERGENCE

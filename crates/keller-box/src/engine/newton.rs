@@ -23,6 +23,9 @@ const MAX_JACOBIANS: usize = 3;
 /// The fractions of a step at which its defect is measured. They lie between the stages of both methods.
 const CHECKS: [f64; 2] = [0.41, 0.77];
 
+/// The factors of one mode, and room for its right-hand side.
+type Uncoupled<T> = (Factors<T>, Vec<T>);
+
 /// How an iteration ended.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Convergence {
@@ -46,8 +49,8 @@ pub(super) struct Newton {
     /// The imbalances of the nodes at the middle stage, where the Jacobian is taken.
     imbalances: Vec<f64>,
     row_scales: Vec<f64>,
-    real: (Factors<f64>, Vec<f64>),
-    complex: Vec<(Factors<Complex<f64>>, Vec<Complex<f64>>)>,
+    real: Uncoupled<f64>,
+    complex: Vec<Uncoupled<Complex<f64>>>,
     values: Vec<Vec<f64>>,
     rates: Vec<Vec<f64>>,
 }

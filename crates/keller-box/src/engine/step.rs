@@ -165,6 +165,20 @@ impl<'a> Instant<'a> {
         })
     }
 
+    /// The integral of a field over a region.
+    pub fn integral(&self, region: usize, field: usize) -> f64 {
+        let Some(own) = self.elements.regions.get(region) else {
+            return f64::NAN;
+        };
+        let weights = self.elements.basis.node_weights.iter().enumerate();
+        let terms = self.elements.all[own.clone()].iter().map(|element| {
+            let term =
+                |(node, weight): (usize, &f64)| weight * self.node(element.first + node, field);
+            element.width() * weights.clone().map(term).sum::<f64>()
+        });
+        terms.sum()
+    }
+
     /// A scalar.
     #[inline]
     pub fn scalar(&self, index: usize) -> f64 {
