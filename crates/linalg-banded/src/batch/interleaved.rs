@@ -9,7 +9,7 @@ use crate::{Element, Error, Lines};
 /// The most bytes in a row of a tile.
 const ROW_BYTES: usize = 1024;
 /// How many rows ahead to prefetch.
-const ROWS_AHEAD: usize = 3;
+pub(super) const ROWS_AHEAD: usize = 3;
 
 /// The most lines in a tile.
 pub(super) fn tile_width<T>(lines: &Lines) -> usize {

@@ -1,5 +1,6 @@
 //! Square blocks of contiguous lines, transposed in registers so that each line has a lane.
 
+use crate::buffer::prefetch;
 use crate::pack::Pack;
 
 /// Where the `N` lines of a vector start in an array. Spare lanes repeat the last line.
@@ -18,6 +19,14 @@ impl<const N: usize> Lanes<N> {
     #[inline(always)]
     pub(super) fn offsets(&self) -> &[usize; N] {
         &self.0
+    }
+
+    /// Asks for the same place on each line, given that on the line of offset 0.
+    #[inline(always)]
+    pub(super) fn prefetch<T>(&self, address: *const T) {
+        for &offset in &self.0 {
+            prefetch(address.wrapping_add(offset));
+        }
     }
 
     /// The rows from `start` on, one a vector.

@@ -18,7 +18,7 @@ pub(crate) use pentadiagonal::PentadiagonalSolve;
 
 use crate::buffer::AlignedBuffer;
 use crate::error::check_len;
-use crate::pack::{Kernel, MAX_LANES, Pack};
+use crate::pack::{Kernel, Pack};
 use crate::{Element, Error, Operand, SimdLevel, Thomas};
 use pivoted::{LineSolver, PivotedTileSolve};
 use sweep::{PerLine, Sweep};
@@ -282,7 +282,7 @@ impl<T: Element> BatchSolver<T> {
             return Ok(());
         }
         let width = match lines.axis {
-            0 => contiguous::tile_width(MAX_LANES),
+            0 => contiguous::TILE_WIDTH,
             _ => interleaved::tile_width::<T>(lines),
         };
         let tiles = Tiles::new(lines, values, width);
@@ -379,7 +379,7 @@ impl<T: Element> TileSolve<'_, T> {
 impl<T: Element> Kernel<T> for TileSolve<'_, T> {
     fn suits(&self, lanes: usize) -> bool {
         match self.tile.lines.axis {
-            0 => self.tile.lines.size() >= lanes && self.tile.width > contiguous::tile_width(1),
+            0 => self.tile.lines.size() >= lanes && self.tile.width > contiguous::MAX_SCALAR_LINES,
             _ => self.tile.width >= lanes,
         }
     }

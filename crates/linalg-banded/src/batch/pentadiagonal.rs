@@ -3,11 +3,13 @@
 //! Elimination without pivoting turns row `i` into `x[i] + near·x[i+1] + far·x[i+2] = rhs`. A lane in
 //! which that is not plainly safe is marked, and its line is solved again with pivoting.
 
+use super::contiguous::BYTES_AHEAD;
+use super::interleaved::ROWS_AHEAD;
 use super::lanes::Lanes;
 use super::pivoted::LineSolver;
 use super::tile::Tile;
 use crate::banded::singular::suspect_ratio;
-use crate::buffer::AlignedBuffer;
+use crate::buffer::{AlignedBuffer, prefetch};
 use crate::pack::{Kernel, Pack};
 use crate::scalar::SealedScalar;
 use crate::{Element, Error};
@@ -193,14 +195,17 @@ impl<'a, T: Element, P: Pack<Scalar = T>> Cells<'a, P> {
 
     #[inline(always)]
     fn eliminate_interleaved(&mut self, tile: &mut Tile<'_, T>, diagonals: [&[T]; 5]) {
+        let ahead = ROWS_AHEAD * tile.stride;
         for row in 0..self.size {
             let offset = tile.offset(row);
             let rhs = tile.segment(row);
             for vector in 0..self.vectors {
                 let line = self.first_line(vector);
+                prefetch(rhs.as_ptr().wrapping_add(line + ahead));
                 let mut equation = [self.pack.load(rhs, line); 6];
                 for (entry, diagonal) in equation.iter_mut().zip(diagonals) {
                     *entry = self.pack.load(diagonal, offset + line);
+                    prefetch(diagonal.as_ptr().wrapping_add(offset + line + ahead));
                 }
                 self.eliminate(row, vector, equation);
             }
@@ -214,15 +219,18 @@ impl<'a, T: Element, P: Pack<Scalar = T>> Cells<'a, P> {
         diagonals: [&[T]; 5],
     ) {
         let origin = tile.offset(0);
+        let ahead = BYTES_AHEAD / size_of::<T>();
         let mut blocks = [[self.pack.zero(); N]; 6];
-        for first_row in (0..self.size).step_by(N) {
-            // The last block overlaps the one before it.
-            let start = first_row.min(self.size - N);
-            for vector in 0..self.vectors {
-                let lanes = Lanes::<N>::new(self.first_line(vector), self.width - 1, tile.stride);
+        for vector in 0..self.vectors {
+            let lanes = Lanes::<N>::new(self.first_line(vector), self.width - 1, tile.stride);
+            for first_row in (0..self.size).step_by(N) {
+                // The last block overlaps the one before it.
+                let start = first_row.min(self.size - N);
                 for (block, diagonal) in blocks.iter_mut().zip(diagonals) {
                     *block = lanes.load(self.pack, diagonal, origin + start);
+                    lanes.prefetch(diagonal.as_ptr().wrapping_add(origin + start + ahead));
                 }
+                lanes.prefetch(tile.array().wrapping_add(origin + start + ahead));
                 blocks[5] = lanes.load(self.pack, tile.whole(), start);
                 for index in first_row - start..N {
                     let mut equation = [self.pack.zero(); 6];
@@ -257,8 +265,14 @@ impl<'a, T: Element, P: Pack<Scalar = T>> Cells<'a, P> {
     #[inline(always)]
     fn write_interleaved(&self, tile: &mut Tile<'_, T>) {
         for row in 0..self.size {
+            let ahead = ROWS_AHEAD * tile.stride;
             let solution = tile.segment(row);
             for vector in 0..self.vectors {
+                prefetch(
+                    solution
+                        .as_ptr()
+                        .wrapping_add(self.first_line(vector) + ahead),
+                );
                 self.pack.store(
                     self.unknowns(row, vector),
                     solution,
