@@ -5,7 +5,8 @@ use criterion::Criterion;
 use linalg_banded::SimdLevel;
 use parafront_benches::Lapack;
 use parafront_benches::linalg::{
-    BandedSystem, BoxSystem, Dgbsv, Layout, Method, TridiagonalSystems,
+    BandedSystem, BoxSystem, ComplexSystem, DefiniteBand, DefiniteTridiagonal, Dgbsv, Layout,
+    Method, PentadiagonalSystems, TridiagonalSystems,
 };
 
 fn batches(criterion: &mut Criterion) {
@@ -13,6 +14,14 @@ fn batches(criterion: &mut Criterion) {
         ("grouped", Method::Batch(Layout::Grouped)),
         ("interleaved", Method::Batch(Layout::Interleaved)),
         ("contiguous", Method::Batch(Layout::Contiguous)),
+        (
+            "pivoted interleaved",
+            Method::PivotedBatch(Layout::Interleaved),
+        ),
+        (
+            "pivoted contiguous",
+            Method::PivotedBatch(Layout::Contiguous),
+        ),
         ("fused interleaved", Method::Fused(Layout::Interleaved)),
         ("fused contiguous", Method::Fused(Layout::Contiguous)),
         ("shared interleaved", Method::Shared(Layout::Interleaved)),
@@ -68,6 +77,41 @@ fn bands(criterion: &mut Criterion) {
     }
 }
 
+fn special_systems(criterion: &mut Criterion) {
+    let size = 10_000;
+    let mut solvers = vec![("ours", None)];
+    solvers.extend(Lapack::load().map(|lapack| ("LAPACK", Some(lapack))));
+    for (name, lapack) in solvers {
+        measure(criterion, ["complex tridiagonal", name], size, size, || {
+            ComplexSystem::new(size, lapack)
+        });
+        measure(
+            criterion,
+            ["definite tridiagonal", name],
+            size,
+            size,
+            || DefiniteTridiagonal::new(size, lapack),
+        );
+        for half_bandwidth in [2, 8, 32] {
+            measure(
+                criterion,
+                ["definite band", name],
+                half_bandwidth,
+                size,
+                || DefiniteBand::new(size, half_bandwidth, lapack),
+            );
+        }
+    }
+    for (name, layout) in [
+        ("interleaved", Layout::Interleaved),
+        ("contiguous", Layout::Contiguous),
+    ] {
+        measure(criterion, ["pentadiagonal", name], 512, 512 * 512, || {
+            PentadiagonalSystems::new(512, 512, layout)
+        });
+    }
+}
+
 fn box_systems<const N: usize>(criterion: &mut Criterion) {
     let group = format!("box, {N} components");
     for intervals in [100, 10_000] {
@@ -86,11 +130,12 @@ fn box_systems<const N: usize>(criterion: &mut Criterion) {
 pub(crate) fn all(criterion: &mut Criterion) {
     match Lapack::load() {
         Ok(lapack) => eprintln!("peer: {}", lapack.description()),
-        Err(missing) => eprintln!("skipping dgtsv and dgbsv: {missing}"),
+        Err(missing) => eprintln!("skipping LAPACK: {missing}"),
     }
     batches(criterion);
     single_systems(criterion);
     bands(criterion);
+    special_systems(criterion);
     box_systems::<2>(criterion);
     box_systems::<4>(criterion);
 }

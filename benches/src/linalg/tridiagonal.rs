@@ -31,6 +31,8 @@ impl Layout {
 pub enum Method {
     /// `BatchSolver::solve`.
     Batch(Layout),
+    /// `BatchSolver::solve`, with pivoting allowed.
+    PivotedBatch(Layout),
     /// `BatchSolver::solve_cyclic`.
     Cyclic(Layout),
     /// `BatchSolver::solve_shared`.
@@ -85,9 +87,10 @@ pub struct TridiagonalSystems {
 impl TridiagonalSystems {
     /// `count` systems of `size` unknowns. [`Layout::Grouped`] needs a multiple of 32.
     pub fn new(count: usize, size: usize, method: Method) -> Self {
-        use Method::{Batch, Cyclic, Fused, Shared};
+        use Method::{Batch, Cyclic, Fused, PivotedBatch, Shared};
         let layout = match method {
-            Batch(layout) | Cyclic(layout) | Shared(layout) | Fused(layout) => layout,
+            Batch(layout) | PivotedBatch(layout) | Cyclic(layout) | Shared(layout)
+            | Fused(layout) => layout,
             _ => Layout::Contiguous,
         };
         let (off_diagonal, diagonal) = (vec![-1.0; size - 1], vec![3.0; size]);
@@ -101,7 +104,7 @@ impl TridiagonalSystems {
                 len: count * size,
                 is_aligned: true,
             },
-            solver: BatchSolver::new(),
+            solver: BatchSolver::new().with_pivoting(matches!(method, PivotedBatch(_))),
             thomas: shared.expect("the matrix is dominant"),
             pivoted: TridiagonalLu::default(),
         }
@@ -135,7 +138,9 @@ impl TridiagonalSystems {
         let size = lines.size();
         let [lower, diagonal, upper, values] = self.arrays.slices();
         match self.method {
-            Method::Batch(_) => solver.solve(lines, lower, diagonal, upper, values),
+            Method::Batch(_) | Method::PivotedBatch(_) => {
+                solver.solve(lines, lower, diagonal, upper, values)
+            }
             Method::Cyclic(_) => solver.solve_cyclic(lines, lower, diagonal, upper, values),
             Method::Shared(_) => solver.solve_shared(lines, thomas, values),
             Method::Fused(_) => solver.solve_with(

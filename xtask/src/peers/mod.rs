@@ -18,6 +18,8 @@ type Group = (&'static str, fn() -> Result<Vec<Row>>);
 const GROUPS: &[Group] = &[
     ("tridiagonal", banded::tridiagonal),
     ("banded", banded::banded),
+    ("complex", banded::complex),
+    ("cholesky", banded::cholesky),
     ("step", diffusion::step),
     ("threads", diffusion::threads),
     ("barenblatt", diffusion::barenblatt),

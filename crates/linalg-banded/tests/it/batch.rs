@@ -121,6 +121,15 @@ fn every_small_batch_agrees_with_the_single_solver() {
 }
 
 #[test]
+fn contiguous_lines_agree_at_every_alignment() {
+    for (start, cyclic) in (0..16).map(|start| (start, start % 3 == 0)) {
+        let window = [start..256 - start / 2, 0..19, 0..1];
+        check::<f64>([256, 19, 1], window.clone(), 0, cyclic);
+        check::<f32>([256, 19, 1], window, 0, cyclic);
+    }
+}
+
+#[test]
 fn both_sides_of_tile_and_run_boundaries_agree() {
     for boundary in [64, 128, 256, 512, 1024] {
         for extent in

@@ -93,7 +93,7 @@ fn a_rod_with_conductances_49_and_1_is_singular() {
 fn insulated_rods_and_rings_are_singular_at_any_contrast() {
     let mut random = Random::new(5);
     for trial in 0..1200 {
-        let size = 2 + trial % 37;
+        let size = if trial % 50 == 1 { 256 } else { 2 + trial % 37 };
         let cyclic = trial % 3 == 0;
         let decades = (trial % 7) as f64;
         let exponents = random.numbers::<f64>(size);
@@ -137,6 +137,66 @@ fn bands_with_an_exact_null_vector_are_singular() {
         }
         assert_eq!(failure(BandedLu::new(&matrix)).0, Kind::Singular, "{trial}");
     }
+}
+
+/// The determinant of a matrix of whole numbers, by Bareiss's elimination, which is exact.
+fn exact_determinant(mut rows: Vec<Vec<i128>>) -> i128 {
+    let mut previous = 1;
+    for step in 0..rows.len() {
+        let Some(pivot_row) = (step..rows.len()).find(|&row| rows[row][step] != 0) else {
+            return 0;
+        };
+        rows.swap(step, pivot_row);
+        let pivot = rows[step].clone();
+        for row in &mut rows[step + 1..] {
+            let leading = row[step];
+            for (entry, above) in row.iter_mut().zip(&pivot) {
+                *entry = (*entry * pivot[step] - leading * above) / previous;
+            }
+        }
+        previous = pivot[step];
+    }
+    previous
+}
+
+#[test]
+fn small_whole_numbers_are_refused_exactly_when_their_determinant_is_zero() {
+    let mut random = Random::new(9);
+    let mut singular = 0;
+    for trial in 0..30_000 {
+        let size = 3 + trial % 7;
+        let width = 1 + trial % 3;
+        let whole = Banded::from_fn(size, width, width, |_, _| {
+            (2.4 * random.number::<f64>()).round()
+        })
+        .unwrap();
+        let entry = |i, j| whole.entry(i, j).unwrap_or(0.0);
+        let rows = (0..size).map(|i| (0..size).map(|j| entry(i, j) as i128).collect());
+        let is_singular = exact_determinant(rows.collect()) == 0;
+        singular += usize::from(is_singular);
+
+        // Odd factors make the elimination round, and keep the entries exact.
+        let factors = random.numbers::<f64>(2 * size);
+        let odd = |index: usize| 2.0 * (25.0 * factors[index]).round() + 1.0;
+        let matrix = Banded::from_fn(size, width, width, |i, j| {
+            odd(i) * entry(i, j) * odd(size + j)
+        })
+        .unwrap();
+        let is_refused = matches!(BandedLu::new(&matrix), Err(Error::Singular { .. }));
+        assert_eq!(is_refused, is_singular, "{matrix:?}");
+        if width == 1 {
+            let system = [0, 1, 2, 1].map(|offset: usize| {
+                let entries = (0..size).map(|i| matrix.entry(i, (i + offset).wrapping_sub(1)));
+                entries.map(|entry| entry.unwrap_or(0.0)).collect()
+            });
+            if is_singular {
+                assert_refused(&system, false);
+            } else {
+                assert!(solve_all_ways(&system, false)[1].is_ok(), "{matrix:?}");
+            }
+        }
+    }
+    assert!(singular > 3000);
 }
 
 /// Factors between 10⁻²⁰ and 10²⁰, or ones.
