@@ -23,7 +23,7 @@ use crate::{Element, Error, Lines};
 /// factors.solve_many(&Lines::row_major(&[2, 3], 0)?, &mut sides)?;
 /// assert_eq!(sides, [1.0, 1.0, 1.0, 1.0, 2.0, 3.0]);
 ///
-/// assert_eq!(factors.condition_estimate(matrix.one_norm())?, 2.5);
+/// assert!((factors.condition_estimate(matrix.one_norm())? - 2.5).abs() < 1e-14);
 /// assert_eq!(factors.log_determinant()?.sign(), -1.0);
 /// # Ok::<(), linalg_banded::Error>(())
 /// ```

@@ -1,4 +1,4 @@
-//! Elimination from both ends towards the middle row.
+//! Elimination without pivoting, from both ends towards the middle row.
 //!
 //! Each row waits for a division in the row before it. Two such chains run side by side in the
 //! time of one.

@@ -116,6 +116,17 @@ fn an_insulated_part_of_a_held_rod_is_singular() {
 }
 
 #[test]
+fn a_rod_held_at_one_end_is_refused_only_beyond_the_reach_of_single_precision() {
+    let held = |size: usize| {
+        let mut system = rod::<f32>(&vec![1.0; size - 1], false);
+        system[1][0] += 1.0;
+        solve_all_ways(&system, false)
+    };
+    assert!(held(2000).iter().all(Result::is_ok));
+    assert!(held(5000).iter().all(Result::is_err));
+}
+
+#[test]
 fn bands_with_an_exact_null_vector_are_singular() {
     let mut random = Random::new(6);
     for trial in 0..600 {

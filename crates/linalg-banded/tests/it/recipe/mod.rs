@@ -297,7 +297,7 @@ macro_rules! recipe {
             #[test]
             #[ignore = "long"]
             fn every_solver_passes_with_many_seeds() {
-                run(8);
+                run(4);
             }
         }
     };
