@@ -60,7 +60,7 @@ impl Place {
         Self::new(&self.source, start..end)
     }
 
-    fn line_number(&self) -> usize {
+    pub(crate) fn line_number(&self) -> usize {
         1 + self.source.text[..self.span.start].matches('\n').count()
     }
 

@@ -16,6 +16,8 @@ mod formula;
 mod input;
 mod units;
 
+mod table;
+
 mod schema;
 
 mod output;

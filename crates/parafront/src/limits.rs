@@ -4,6 +4,10 @@
 pub(crate) const CASE_BYTES: u64 = 4 << 20;
 /// Bytes in a table.
 pub(crate) const TABLE_BYTES: u64 = 64 << 20;
+/// Bytes in all the parts of a workbook.
+pub(crate) const UNPACKED_BYTES: u64 = 256 << 20;
+/// Cells of a workbook, empty ones between others included.
+pub(crate) const SHEET_CELLS: usize = 10_000_000;
 /// Bytes in a saved state.
 pub(crate) const STATE_BYTES: u64 = 64 << 30;
 /// Rows of a table.

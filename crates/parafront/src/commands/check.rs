@@ -8,7 +8,8 @@ use crate::{
 };
 
 impl LoadedCase<'_> {
-    /// Looks for the mistakes that reading did not show, without solving.
+    /// Looks for the mistakes that reading did not show, without solving, and tells how each table
+    /// was read.
     ///
     /// # Errors
     /// The first mistake.
@@ -18,9 +19,16 @@ impl LoadedCase<'_> {
             grid.check(case, 0)?;
         }
         let name = printable(&case.root.place.source.name);
-        Ok(Outcome::of_text(format!(
-            "{name} is a valid {} case\n",
-            case.model
-        )))
+        let mut text = format!("{name} is a valid {} case\n", case.model);
+        for table in &case.tables {
+            text += &format!(
+                "\n{}\n",
+                printable(&format!("{} is read from {}", table.key, table.file))
+            );
+            for (label, fact) in table.facts() {
+                text += &format!("  {label:11}  {}\n", printable(&fact));
+            }
+        }
+        Ok(Outcome::of_text(text))
     }
 }

@@ -80,11 +80,13 @@ impl CaseFile {
         let title = top.read("title", Item::text)?;
         let reader = Reader::new(&self.path, top, (model.variables)(top)?, warnings)?;
         let problem = (model.read)(top, &reader)?;
+        let (inputs, tables) = reader.finish()?;
         let case = Case {
             root: &self.root,
             model: model.name,
             title,
-            inputs: reader.finish()?,
+            inputs,
+            tables,
             warnings: warnings.borrow().clone(),
         };
         Ok(LoadedCase { case, problem })

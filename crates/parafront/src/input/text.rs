@@ -24,7 +24,9 @@ pub(crate) enum Unreadable {
     Io(#[from] io::Error),
     #[error("it is larger than the limit of {} MiB", .0 >> 20)]
     TooLarge(u64),
-    #[error("it is a workbook or an archive; save it as plain text or CSV")]
+    #[error(
+        "it is an archive, or a workbook that is old or encrypted; save it as plain text, or a table as .xlsx"
+    )]
     Workbook,
     #[error("it is not a text file")]
     Binary,
@@ -41,15 +43,19 @@ pub(crate) fn open(path: &Path, limit: u64) -> Result<io::Take<File>, Unreadable
     Ok(file.take(limit + 1))
 }
 
-pub(crate) fn read(path: &Path, limit: u64) -> Result<Text, Unreadable> {
+pub(crate) fn bytes(path: &Path, limit: u64) -> Result<Vec<u8>, Unreadable> {
     let mut bytes = Vec::new();
     if open(path, limit)?.read_to_end(&mut bytes)? as u64 > limit {
         return Err(Unreadable::TooLarge(limit));
     }
-    decode(path.display().to_string(), &bytes)
+    Ok(bytes)
 }
 
-pub(super) fn decode(name: String, bytes: &[u8]) -> Result<Text, Unreadable> {
+pub(crate) fn read(path: &Path, limit: u64) -> Result<Text, Unreadable> {
+    decode(path.display().to_string(), &bytes(path, limit)?)
+}
+
+pub(crate) fn decode(name: String, bytes: &[u8]) -> Result<Text, Unreadable> {
     let strictly = |encoding: &'static Encoding, bytes| {
         let text = encoding.decode_without_bom_handling_and_without_replacement(bytes);
         text.ok_or(Unreadable::Damaged(encoding.name()))

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::{diagnostic::Mistake, input::document::Item};
+use crate::{diagnostic::Mistake, input::document::Item, table::Account};
 
 pub(crate) struct Case<'a> {
     /// The document, with the command line's overrides.
@@ -11,6 +11,8 @@ pub(crate) struct Case<'a> {
     pub(crate) title: Option<&'a str>,
     /// The files that it was read from, its own first.
     pub(crate) inputs: Vec<PathBuf>,
+    /// How each of its tables' files was read.
+    pub(crate) tables: Vec<Account>,
     /// The doubts that arose in reading it.
     pub(crate) warnings: Vec<Mistake>,
 }

@@ -5,6 +5,7 @@ mod case;
 mod quantity;
 mod reader;
 mod scope;
+mod tables;
 mod times;
 
 pub(crate) use bound::Bound;

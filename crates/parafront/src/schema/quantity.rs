@@ -1,7 +1,5 @@
 //! Quantities that vary: a number, a formula or a table.
 
-use std::path::PathBuf;
-
 use stefan_models::Curve;
 
 use super::{bound::Bound, reader::Reader};
@@ -9,12 +7,9 @@ use crate::{
     diagnostic::Mistake,
     digits::brief,
     formula::{Formula, Program, Variable},
-    input::{
-        document::{Item, Section, Value},
-        table::{self, DecimalMark, Entry, Layout},
-        text,
-    },
+    input::document::Item,
     limits,
+    table::Argument,
     units::Kind,
 };
 
@@ -53,7 +48,7 @@ impl Reader<'_> {
         allowed: &dyn Fn(Variable) -> bool,
         bound: Bound,
     ) -> Result<(Quantity, Vec<f64>), Mistake> {
-        let Some(entries) = self.table(item, ("time", Kind::TIME), kind, bound)? else {
+        let Some(mut table) = self.table(item, Argument::Time, kind, bound)? else {
             let formula = self.formula(item, kind, allowed)?;
             let breakpoints = self.breakpoints_of(item, &formula)?;
             self.check_in_time(item, &formula, &breakpoints, bound)?;
@@ -62,31 +57,41 @@ impl Reader<'_> {
         let end_time = self
             .end_time()
             .ok_or_else(|| item.mistake("is a table, so the case needs an `end_time`"))?;
-        let (first, last) = (&entries[0], &entries[entries.len() - 1]);
-        if first.argument > self.start_time() {
-            let message = format!(
-                "the table for `{}` starts at t = {}, after the run does",
-                item.path,
-                brief(first.argument)
-            );
-            return Err(first
-                .argument_place
-                .mistake(message)
-                .with_help(format!("add a row for t = {}", brief(self.start_time()))));
+        table.cover(self.start_time()..=end_time)?;
+        let mut times: Vec<f64> = table.entries.iter().map(|entry| entry.argument).collect();
+        times.dedup();
+        Ok((Quantity::Table(table.curve()?), times))
+    }
+
+    /// A quantity that may vary with the variable `depth`. A table must cover `span`; where that has
+    /// no end, the table's last value holds below it.
+    #[expect(dead_code)]
+    pub(crate) fn in_depth(
+        &self,
+        item: &Item,
+        kind: Kind,
+        bound: Bound,
+        depth: Variable,
+        span: std::ops::RangeInclusive<f64>,
+    ) -> Result<Curve, Mistake> {
+        let Some(mut table) = self.table(item, Argument::Depth, kind, bound)? else {
+            let formula = self.formula(item, kind, &|variable| variable == depth)?;
+            self.check_in_time(item, &formula, &[], bound)?;
+            return Ok(Quantity::Formula(formula).into_curve(Vec::new()));
+        };
+        let (top, bottom) = span.into_inner();
+        if bottom.is_finite() {
+            table.cover(top..=bottom)?;
+            return table.curve();
         }
-        if last.argument < end_time {
-            let (last_time, end_time) = (brief(last.argument), brief(end_time));
-            let message = format!(
-                "the table for `{}` ends at t = {last_time}, before `end_time` = {end_time}",
-                item.path
-            );
-            return Err(last
-                .argument_place
-                .mistake(message)
-                .with_help("extend the table, or end the run sooner"));
-        }
-        let times = entries.iter().map(|entry| entry.argument).collect();
-        Ok((Quantity::Table(curve(item, &entries)?), times))
+        let depths: Vec<f64> = table.entries.iter().map(|entry| entry.argument).collect();
+        let last = depths[depths.len() - 1];
+        table.cover(top..=last.max(top))?;
+        let curve = table.curve()?;
+        Ok(Curve::from_fn_with_breakpoints(
+            move |depth| curve.value(depth.min(last)),
+            depths,
+        ))
     }
 
     /// A property that may vary with the temperature.
@@ -96,13 +101,15 @@ impl Reader<'_> {
         kind: Kind,
         bound: Bound,
     ) -> Result<Curve, Mistake> {
-        if let Some(entries) = self.table(item, ("temperature", Kind::TEMPERATURE), kind, bound)? {
-            let first = &entries[0];
+        if let Some(table) = self.table(item, Argument::Temperature, kind, bound)? {
+            let first = &table.entries[0];
             if first.argument < 0.0 {
                 let message = "this temperature is negative, but must be absolute, in kelvin";
-                return Err(first.argument_place.mistake(message));
+                return Err(first.argument_place.mistake(message).with_help(
+                    "write the unit, as \"-20 °C\"; for a file, add argument_unit = \"°C\"",
+                ));
             }
-            return curve(item, &entries);
+            return table.curve();
         }
         let formula = self.formula(item, kind, &|variable| variable == Variable::Unknown(0))?;
         self.check_in_time(item, &formula, &[], bound)?;
@@ -159,102 +166,4 @@ impl Reader<'_> {
             bound.check(program.value(|_| time), item, &item.place, &when)
         })
     }
-
-    /// Two or more entries in rising order, if the item is a table of either form.
-    fn table(
-        &self,
-        item: &Item,
-        (argument, argument_kind): (&'static str, Kind),
-        kind: Kind,
-        bound: Bound,
-    ) -> Result<Option<Vec<Entry>>, Mistake> {
-        let entries = match &item.value {
-            Value::Table(_) => self.table_file(
-                item.section(&["file", "column", "decimal", "scale"])?,
-                argument,
-            )?,
-            Value::List(rows) => rows
-                .iter()
-                .map(|row| self.inline_entry(row, argument, [argument_kind, kind]))
-                .collect::<Result<_, _>>()?,
-            _ => return Ok(None),
-        };
-        if entries.len() < 2 {
-            return Err(item.mistake("is a table, which needs two rows or more"));
-        }
-        for [before, entry] in entries.array_windows() {
-            if entry.argument <= before.argument {
-                let (value, previous) = (brief(entry.argument), brief(before.argument));
-                let message = format!(
-                    "the {argument}s are out of order: {value} does not come after {previous}"
-                );
-                let mistake = entry.argument_place.mistake(message);
-                return Err(if entry.argument == before.argument {
-                    mistake.with_help(format!(
-                        "for a jump, give the second row a slightly larger {argument}"
-                    ))
-                } else {
-                    mistake
-                });
-            }
-        }
-        for entry in &entries {
-            bound.check(entry.value, item, &entry.value_place, "")?;
-        }
-        Ok(Some(entries))
-    }
-
-    fn inline_entry(&self, row: &Item, argument: &str, kinds: [Kind; 2]) -> Result<Entry, Mistake> {
-        let Ok([first, second]) = row.list() else {
-            return Err(row.must_be(&format!("made of pairs, [{argument}, value]")));
-        };
-        Ok(Entry {
-            argument: self.number(first, kinds[0])?,
-            value: self.number(second, kinds[1])?,
-            argument_place: first.place.clone(),
-            value_place: second.place.clone(),
-        })
-    }
-
-    fn table_file(
-        &self,
-        section: Section<'_>,
-        argument: &'static str,
-    ) -> Result<Vec<Entry>, Mistake> {
-        let marks = [(".", DecimalMark::Point), (",", DecimalMark::Comma)];
-        let layout = Layout {
-            argument,
-            column: section.optional("column"),
-            decimal: section.read("decimal", |item| item.choice(&marks))?,
-            scale: section.read("scale", |item| self.number(item, Kind::NUMBER))?,
-        };
-        let file = section.required("file")?;
-        let path = self.path(file)?;
-        let text = text::read(&path, limits::TABLE_BYTES).map_err(|cause| {
-            file.place
-                .mistake(format!("cannot read {}: {cause}", path.display()))
-        })?;
-
-        let (entries, doubts) = table::read(&text.source, &layout)?;
-        doubts.into_iter().for_each(|doubt| self.warn(doubt));
-        Ok(entries)
-    }
-
-    /// A file that the case reads: relative to the case file, and with either kind of slash.
-    pub(crate) fn path(&self, file: &Item) -> Result<PathBuf, Mistake> {
-        let name = file.text()?;
-        if name.contains(char::is_control) {
-            let mistake = file.mistake("holds a backslash, which TOML reads as an escape");
-            return Err(mistake.with_help("write a path with / between its parts"));
-        }
-        let folder = self.case_path.parent().unwrap_or(self.case_path);
-        let path = folder.join(name.replace('\\', "/"));
-        self.inputs.borrow_mut().push(path.clone());
-        Ok(path)
-    }
-}
-
-fn curve(item: &Item, entries: &[Entry]) -> Result<Curve, Mistake> {
-    Curve::from_table(entries.iter().map(|entry| (entry.argument, entry.value)))
-        .map_err(|error| item.mistake(format!("cannot be used: {error}")))
 }

@@ -10,10 +10,11 @@ use super::{
     scope::{Scope, Variables},
 };
 use crate::{
-    diagnostic::{Mistake, list},
+    diagnostic::{Mistake, Place, list},
     digits::brief,
     formula::{Formula, Variable},
     input::document::{Item, Section},
+    table::Account,
     units::Kind,
 };
 
@@ -26,6 +27,8 @@ pub(crate) struct Reader<'a> {
     /// The times that the case declares for steps to land on.
     pub(crate) breakpoints: Vec<f64>,
     pub(super) inputs: RefCell<Vec<PathBuf>>,
+    /// With the place of the key that names each file.
+    pub(super) tables: RefCell<Vec<(Place, Account)>>,
     warnings: &'a RefCell<Vec<Mistake>>,
 }
 
@@ -44,6 +47,7 @@ impl<'a> Reader<'a> {
             end_time: None,
             breakpoints: Vec::new(),
             inputs: RefCell::new(vec![case_path.into()]),
+            tables: RefCell::default(),
             warnings,
         };
         reader.scope.doubts().for_each(|doubt| reader.warn(doubt));
@@ -74,10 +78,15 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// The files that were read.
-    pub(crate) fn finish(self) -> Result<Vec<PathBuf>, Mistake> {
+    /// The files that were read, and how those with tables were.
+    pub(crate) fn finish(self) -> Result<(Vec<PathBuf>, Vec<Account>), Mistake> {
         self.scope.check_overrides_are_used()?;
-        Ok(self.inputs.into_inner())
+        let tables = self
+            .tables
+            .into_inner()
+            .into_iter()
+            .map(|(_, account)| account);
+        Ok((self.inputs.into_inner(), tables.collect()))
     }
 
     pub(crate) fn start_time(&self) -> f64 {

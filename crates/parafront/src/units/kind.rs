@@ -36,7 +36,7 @@ impl Kind {
     pub(crate) const ANY: Self = Self::new("quantity", "");
     /// Likewise, but 20 °C is 20 K.
     pub(crate) const ANY_DIFFERENCE: Self = Self::new("difference", "");
-    pub(crate) const NUMBER: Self = Self::new("pure number", "%");
+    pub(crate) const NUMBER: Self = Self::new("pure number", "1");
     pub(crate) const TIME: Self = Self::new("time", "s");
     pub(crate) const LENGTH: Self = Self::new("length", "m");
     /// Absolute: 20 °C is 293.15 K.
@@ -85,6 +85,11 @@ impl Kind {
     /// The kind that has the dimension of the unit `si`.
     pub(crate) const fn new(name: &'static str, si: &'static str) -> Self {
         Self { name, si }
+    }
+
+    /// Empty if it has none.
+    pub(crate) fn si_unit(self) -> &'static str {
+        self.si.trim_start_matches('1')
     }
 
     fn with_article(self) -> String {

@@ -76,9 +76,9 @@ fn the_case_settles_what_a_table_leaves_open() {
 #[test]
 fn doubts_are_warnings() {
     let desk = Desk::with(FED);
-    desk.write("load.csv", CLEAN.replace("time", "time (min)"));
+    desk.write("load.csv", CLEAN.replace("time", "time (ticks)"));
     desk.parafront("check case.toml")
-        .says(0, &["warning", "load.csv:1:", "not SI"]);
+        .says(0, &["warning", "load.csv:1:", "not a known unit"]);
     desk.write(
         "case.toml",
         [b"title = 'W\xe4rme'", ROD.as_bytes()].concat(),

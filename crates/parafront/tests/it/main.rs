@@ -3,6 +3,7 @@
 mod commands;
 mod exact;
 mod files;
+mod inputs;
 mod mistakes;
 mod outputs;
 mod reference;

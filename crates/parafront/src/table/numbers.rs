@@ -1,7 +1,11 @@
 //! Numbers as spreadsheets write them: with a decimal point or comma, and perhaps in groups.
 
+use std::borrow::Cow;
+
+use crate::units::Kind;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum DecimalMark {
+pub(super) enum DecimalMark {
     Point,
     Comma,
 }
@@ -34,14 +38,82 @@ impl Reading {
     }
 }
 
+/// The value of a cell where the decimal mark hardly matters.
+pub(super) fn plain(cell: &str) -> Option<f64> {
+    DecimalMark::Point
+        .parse(cell)
+        .or_else(|| DecimalMark::Comma.parse(cell))
+}
+
+pub(super) fn is_number(cell: &str) -> bool {
+    plain(cell).is_some()
+}
+
+/// The number and the unit of a cell such as `20 °C`.
+pub(super) fn split_unit(cell: &str) -> Option<(&str, &str)> {
+    if !cell.starts_with(|first: char| first.is_ascii_digit() || "+-−.".contains(first))
+        || is_number(cell)
+    {
+        return None;
+    }
+    // The first letter may be that of an exponent.
+    let letters = cell.match_indices(|sign: char| sign.is_alphabetic() || "°%℃℉".contains(sign));
+    letters.take(2).find_map(|(index, _)| {
+        let (number, unit) = (cell[..index].trim_end(), &cell[index..]);
+        (is_number(number) && Kind::ANY.unit(unit).is_ok()).then_some((number, unit))
+    })
+}
+
+/// One spelling for digits, signs and powers of ten.
+fn respell(cell: &str) -> Cow<'_, str> {
+    if cell.is_ascii() && !cell.ends_with(['-', ')']) && !cell.contains('^') {
+        return cell.into();
+    }
+    /// From a full-width form to its character of ASCII.
+    const FULL_WIDTH: u32 = 0xfee0;
+    let mut text = String::new();
+    for sign in cell.replace("10⁻", "10^-").chars() {
+        match (sign, "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().position(|raised| raised == sign)) {
+            (_, Some(digit)) => {
+                text += &format!("{}{digit}", if text.contains('^') { "" } else { "^" })
+            }
+            ('−' | '–', _) => text.push('-'),
+            ('×' | '·' | '⋅', _) => text.push('x'),
+            ('！'..='～', _) => text.extend(char::from_u32(u32::from(sign) - FULL_WIDTH)),
+            _ => text.push(sign),
+        }
+    }
+    if let Some((mantissa, power)) = text.split_once("10^")
+        && let Some(mantissa) = mantissa.trim_end().strip_suffix(['x', '*'])
+    {
+        text = format!("{}e{power}", mantissa.trim_end());
+    }
+    // Accountants and SAP write negative numbers as (5) and 5-.
+    let bracketed = text
+        .strip_prefix('(')
+        .and_then(|rest| rest.strip_suffix(')'));
+    match bracketed.or(text.strip_suffix('-')) {
+        Some(size) => format!("-{size}").into(),
+        None => text.into(),
+    }
+}
+
 impl DecimalMark {
-    /// The finite number in `cell`. Digits may be grouped in threes, and nowhere else.
+    /// The finite number in `cell`. Its whole part may be grouped.
     pub(super) fn parse(self, cell: &str) -> Option<f64> {
         let (mark, other) = match self {
             Self::Point => ('.', ','),
             Self::Comma => (',', '.'),
         };
-        let cell = cell.replace(['−', '–'], "-");
+        if (self == Self::Point || !cell.contains('.'))
+            && let Ok(value) = cell.parse::<f64>()
+        {
+            return value.is_finite().then_some(value);
+        }
+        if !cell.contains(char::is_numeric) {
+            return None;
+        }
+        let cell = respell(cell);
         let unsigned = cell.strip_prefix(['+', '-']).unwrap_or(&cell);
         // Fortran writes its exponents with a D.
         let (digits, exponent) = unsigned
@@ -55,7 +127,12 @@ impl DecimalMark {
             let one_separator = whole.matches(other).count() % rest.len() == 0;
             let leads = one_separator && (1..=3).contains(&first.len()) && !first.starts_with('0');
             let scientific = digits.len() < unsigned.len();
-            if !leads || scientific || rest.iter().any(|group| group.len() != 3) {
+            // In India all groups but the last have two digits.
+            let (last, middle) = rest.split_last()?;
+            let all_have = |digits| middle.iter().all(|group| group.len() == digits);
+            let is_indian =
+                self == Self::Point && first.len() <= 2 && whole.contains(',') && all_have(2);
+            if !leads || scientific || last.len() != 3 || !(all_have(3) || is_indian) {
                 return None;
             }
         }
@@ -87,6 +164,11 @@ mod tests {
             ("1'234.5", Point, 1234.5),
             (".5D-1", Point, 0.05),
             ("1234.567", Point, 1234.567),
+            ("12,34,567.5", Point, 1_234_567.5),
+            ("1,2 × 10⁻³", Comma, 1.2e-3),
+            ("2.5x10^6", Point, 2.5e6),
+            ("－５．５", Point, -5.5),
+            ("5,5-", Comma, -5.5),
         ] {
             assert_eq!(Reading::of(cell), Reading::Only(mark), "{cell}");
             assert_eq!(mark.parse(cell), Some(value));

@@ -1,0 +1,217 @@
+//! Tables, in a case or in a file of their own.
+
+use std::{ops::RangeInclusive, path::PathBuf};
+
+use stefan_models::Curve;
+
+use super::{bound::Bound, reader::Reader};
+use crate::{
+    diagnostic::Mistake,
+    digits::brief,
+    input::{
+        document::{Item, Section, Value},
+        text,
+    },
+    limits,
+    table::{self, Argument, Entry, Request},
+    units::Kind,
+};
+
+/// A table may fall short of its span by this fraction, which covers sums in single precision.
+const ROUNDING: f64 = 1e-6;
+
+/// Two entries or more, in rising order. Two with one argument are a jump.
+pub(super) struct Table<'a> {
+    item: &'a Item,
+    argument: Argument,
+    pub(super) entries: Vec<Entry>,
+}
+
+impl Reader<'_> {
+    /// `None` unless the item is a table of either form.
+    pub(super) fn table<'a>(
+        &self,
+        item: &'a Item,
+        argument: Argument,
+        kind: Kind,
+        bound: Bound,
+    ) -> Result<Option<Table<'a>>, Mistake> {
+        let entries = match &item.value {
+            Value::Table(_) => self.table_file(item.section(&table::KEYS)?, argument, kind)?,
+            Value::List(rows) => rows
+                .iter()
+                .map(|row| self.inline_entry(row, argument, kind))
+                .collect::<Result<_, _>>()?,
+            _ => return Ok(None),
+        };
+        let mut table = Table {
+            item,
+            argument,
+            entries,
+        };
+        table.put_in_order()?;
+        for entry in &table.entries {
+            bound.check(entry.value, item, &entry.value_place, "").map_err(|mistake| match (bound, &item.value) {
+                (Bound::Temperature, Value::Table(_)) => mistake.with_help("if the file is in °C, add unit = \"°C\"; if this marks a gap, add it as `missing`"),
+                _ => mistake,
+            })?;
+        }
+        Ok(Some(table))
+    }
+
+    fn inline_entry(&self, row: &Item, argument: Argument, kind: Kind) -> Result<Entry, Mistake> {
+        let Ok([first, second]) = row.list() else {
+            return Err(row.must_be(&format!("made of pairs, [{}, value]", argument.name())));
+        };
+        Ok(Entry {
+            argument: self.number(first, argument.kind())?,
+            value: self.number(second, kind)?,
+            argument_place: first.place.clone(),
+            value_place: second.place.clone(),
+        })
+    }
+
+    fn table_file(
+        &self,
+        keys: Section<'_>,
+        argument: Argument,
+        kind: Kind,
+    ) -> Result<Vec<Entry>, Mistake> {
+        let file = keys.required("file")?;
+        let path = self.path(file)?;
+        let name = path.display().to_string();
+        let bytes = text::bytes(&path, limits::TABLE_BYTES)
+            .map_err(|cause| file.place.mistake(format!("cannot read {name}: {cause}")))?;
+        let request = Request {
+            keys,
+            argument,
+            kind,
+            end_time: self.end_time().unwrap_or(f64::INFINITY),
+            number: &|item, kind| self.number(item, kind),
+        };
+        let mut doubts = Vec::new();
+        let outcome = table::read(&name, &bytes, &request, &mut doubts);
+        doubts.into_iter().for_each(|doubt| self.warn(doubt));
+        let (entries, account) = outcome?;
+        // A key such as `boundary.all` is read once for each side.
+        let mut accounts = self.tables.borrow_mut();
+        if !accounts.iter().any(|(place, _)| *place == file.place) {
+            accounts.push((file.place.clone(), account));
+        }
+        Ok(entries)
+    }
+
+    /// A file that the case reads: relative to the case file, and with either kind of slash.
+    pub(crate) fn path(&self, file: &Item) -> Result<PathBuf, Mistake> {
+        let name = file.text()?;
+        if name.contains(char::is_control) {
+            let mistake = file.mistake("holds a backslash, which TOML reads as an escape");
+            return Err(mistake.with_help("write a path with / between its parts"));
+        }
+        let folder = self.case_path.parent().unwrap_or(self.case_path);
+        let path = folder.join(name.replace('\\', "/"));
+        self.inputs.borrow_mut().push(path.clone());
+        Ok(path)
+    }
+}
+
+impl Table<'_> {
+    /// The rows may rise or fall, as most of them do.
+    fn put_in_order(&mut self) -> Result<(), Mistake> {
+        let name = self.argument.name();
+        let entries = &mut self.entries;
+        entries
+            .dedup_by(|next, entry| next.argument == entry.argument && next.value == entry.value);
+        let count = |test: fn(&f64, &f64) -> bool| {
+            entries
+                .array_windows()
+                .filter(|[before, entry]| test(&entry.argument, &before.argument))
+                .count()
+        };
+        let falls = count(f64::lt) > count(f64::gt);
+        for [before, entry] in entries.array_windows() {
+            if entry.argument != before.argument && (entry.argument < before.argument) != falls {
+                let [value, previous] = [entry, before].map(|entry| brief(entry.argument));
+                let relation = if falls { "fall below" } else { "come after" };
+                let message =
+                    format!("the {name}s are out of order: {value} does not {relation} {previous}");
+                return Err(entry.argument_place.mistake(message));
+            }
+        }
+        if let Some([.., third]) = entries
+            .array_windows()
+            .find(|[first, _, third]| first.argument == third.argument)
+        {
+            let mistake = third.argument_place.mistake(format!(
+                "this is the third row at one {name}, where a jump has two"
+            ));
+            return Err(mistake.with_help(format!(
+                "if another column holds the {name} more finely, name it as `argument`"
+            )));
+        }
+        if falls {
+            entries.reverse();
+        }
+        if entries.first().map(|first| first.argument) == entries.last().map(|last| last.argument) {
+            return Err(self
+                .item
+                .mistake("is a table, which needs two rows or more"));
+        }
+        Ok(())
+    }
+
+    /// Refuses a table that falls short of `span` by more than rounding.
+    pub(super) fn cover(&mut self, span: RangeInclusive<f64>) -> Result<(), Mistake> {
+        let (start, end) = span.into_inner();
+        let path = &self.item.path;
+        let slack = ROUNDING * (end - start);
+        let (symbol, too_late, too_soon, remedy) = match self.argument {
+            Argument::Time => (
+                "t",
+                "after the run does",
+                "`end_time`",
+                "extend the table, or end the run sooner",
+            ),
+            _ => ("x", "below the top", "the depth", "extend the table"),
+        };
+        let first = &self.entries[0];
+        if first.argument > start + slack {
+            let message = format!(
+                "the table for `{path}` starts at {symbol} = {}, {too_late}",
+                brief(first.argument)
+            );
+            let mut help = format!("add a row for {symbol} = {}", brief(start));
+            if self.argument == Argument::Time && self.item.get("file").is_some() {
+                help += ", or say with `start` which time of the file is t = 0; for a spreadsheet's day numbers, add date_format = \"excel\"";
+            }
+            return Err(first.argument_place.mistake(message).with_help(help));
+        }
+        let last = &self.entries[self.entries.len() - 1];
+        if last.argument < end - slack {
+            let message = format!(
+                "the table for `{path}` ends at {symbol} = {}, before {too_soon} = {}",
+                brief(last.argument),
+                brief(end)
+            );
+            return Err(last.argument_place.mistake(message).with_help(remedy));
+        }
+        let (first, last) = (first.argument, last.argument);
+        for entry in &mut self.entries {
+            if entry.argument == first {
+                entry.argument = first.min(start);
+            } else if entry.argument == last {
+                entry.argument = last.max(end);
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn curve(&self) -> Result<Curve, Mistake> {
+        let rows = self
+            .entries
+            .iter()
+            .map(|entry| (entry.argument, entry.value));
+        Curve::from_table_with_jumps(rows)
+            .map_err(|error| self.item.mistake(format!("cannot be used: {error}")))
+    }
+}

@@ -1,0 +1,270 @@
+//! The name and the unit in the text of a heading.
+
+use super::request::Argument;
+use crate::units::{Kind, Unit, UnitError};
+
+/// Only this many bytes of a heading are searched for a unit without brackets.
+const SEARCHED: usize = 160;
+/// Words in one unit, as in `Btu per hr sq ft F`.
+const WORDS_OF_A_UNIT: usize = 6;
+/// What stands in brackets or in a row of units, and is no unit.
+const NO_UNITS: [&str; 16] = [
+    "avg", "average", "mean", "min", "max", "smp", "tot", "total", "measured", "net", "si", "ts",
+    "rn", "utc", "lst", "local",
+];
+
+/// What a heading says of its column's unit.
+#[derive(Debug)]
+pub(super) enum Found {
+    /// With its text.
+    Unit(Unit, String),
+    /// A letter that may be a unit or a label, as in `Sensor C`.
+    Doubtful(String),
+    /// Something in a unit's place that is none, or of another kind.
+    Unfit(UnitError),
+    Nothing,
+}
+
+/// The text outside brackets, and what each pair of them holds.
+fn split_brackets(text: &str) -> (String, Vec<String>) {
+    let mut outside = String::new();
+    let mut groups: Vec<String> = Vec::new();
+    let mut depth = 0_usize;
+    for sign in text.chars() {
+        let opens = "([{（［".contains(sign);
+        let closes = ")]}）］".contains(sign) && depth > 0;
+        depth -= usize::from(closes);
+        match groups.last_mut() {
+            Some(group) if depth > 0 => group.push(sign),
+            _ if opens => groups.push(String::new()),
+            _ if closes => outside.push(' '),
+            _ => outside.push(sign),
+        }
+        depth += usize::from(opens);
+    }
+    (outside.trim().into(), groups)
+}
+
+/// The words of a heading outside brackets, in lower case. `ElapsedTime` has two.
+pub(super) fn words(text: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    for sign in split_brackets(text).0.chars() {
+        if sign.is_uppercase() && spaced.ends_with(char::is_lowercase) {
+            spaced.push(' ');
+        }
+        spaced.push(sign);
+    }
+    let words = spaced.split(|sign: char| !sign.is_alphanumeric());
+    words
+        .filter(|word| !word.is_empty())
+        .map(str::to_lowercase)
+        .collect()
+}
+
+/// Whether a heading names the argument, by a word or by its unit.
+pub(super) fn names(text: &str, argument: Argument) -> bool {
+    let (symbols, known): (&[&str], &[&str]) = match argument {
+        Argument::Time => (
+            &["t"],
+            &[
+                "time", "elapsed", "runtime", "zeit", "laufzeit", "messzeit", "temps", "tiempo",
+                "tijd", "时间", "時間",
+            ],
+        ),
+        Argument::Temperature => (
+            &["T", "θ", "ϑ"],
+            &[
+                "temperature",
+                "temp",
+                "temperatur",
+                "température",
+                "temperatura",
+                "温度",
+            ],
+        ),
+        Argument::Depth => (
+            &["x", "z"],
+            &[
+                "depth",
+                "tiefe",
+                "profondeur",
+                "profundidad",
+                "position",
+                "distance",
+            ],
+        ),
+    };
+    match unit(text, argument.kind(), false) {
+        Found::Unit(_, written) => {
+            written != "k" && !(argument == Argument::Time && written == "Min")
+        }
+        Found::Unfit(UnitError::WrongKind { .. }) => false,
+        _ => {
+            symbols.contains(&split_brackets(text).0.as_str())
+                || words(text)
+                    .iter()
+                    .any(|word| known.contains(&word.as_str()))
+        }
+    }
+}
+
+/// `is_unit_row` says that the whole text should be a unit.
+pub(super) fn unit(text: &str, kind: Kind, is_unit_row: bool) -> Found {
+    // A degree sign that has been through the wrong code page.
+    let text = text
+        .replace('Â', "")
+        .replace("øC", "°C")
+        .replace("¡C", "°C")
+        .replace("°С", "°C");
+    let (outside, groups) = split_brackets(&text);
+    let whole = is_unit_row.then_some(&text);
+    let mut unfit = None;
+    for candidate in whole.into_iter().chain(groups.iter().rev()) {
+        let candidate = candidate.trim();
+        let is_label = candidate.parse::<u32>().is_ok() || candidate.contains(':');
+        let is_statistic = NO_UNITS.contains(&candidate.to_lowercase().as_str());
+        match kind.unit(candidate) {
+            _ if is_label || candidate.is_empty() || candidate == "-" => {}
+            Ok(unit) if !is_statistic || kind == Kind::TIME && candidate == "min" => {
+                return Found::Unit(unit, candidate.into());
+            }
+            Err(error) if !is_statistic => match among_words(candidate, kind) {
+                found @ Found::Unit(..) if !matches!(error, UnitError::Ambiguous(_)) => {
+                    return found;
+                }
+                _ => unfit = unfit.or(Some(error)),
+            },
+            _ => {}
+        }
+    }
+    // Brackets may also be part of a unit, as in `k, W/(m K)`.
+    match [among_words(&text, kind), among_words(&outside, kind)] {
+        [found @ Found::Unit(..), _] | [_, found @ Found::Unit(..)] => found,
+        [_, other] => unfit.map_or(other, Found::Unfit),
+    }
+}
+
+/// A unit among other words, as in `t/min`, `Temp, °C`, `depth in mm` or `flux_kW_m2_avg`.
+pub(super) fn among_words(text: &str, kind: Kind) -> Found {
+    let text = &text[..text.floor_char_boundary(SEARCHED)];
+    let is_break = |sign: char| " _,;:/.-=".contains(sign);
+    let is_start = |&(index, sign): &(usize, char)| {
+        let before = &text[..index];
+        let ends_name = before.to_lowercase().ends_with("temp") && index + 1 == text.len();
+        !is_break(sign)
+            && (index == 0 || before.ends_with(is_break) || "°℃℉".contains(sign) || ends_name)
+    };
+    let starts: Vec<usize> = text
+        .char_indices()
+        .filter(is_start)
+        .map(|(index, _)| index)
+        .collect();
+    let breaks = text
+        .match_indices([' ', '_', ',', ';'])
+        .map(|(index, _)| index);
+    let ends: Vec<usize> = breaks.chain([text.len()]).collect();
+    let mut other = Found::Nothing;
+    for &end in ends.iter().rev() {
+        let earlier = &starts[..starts.partition_point(|&start| start < end)];
+        for &start in &earlier[earlier.len().saturating_sub(WORDS_OF_A_UNIT)..] {
+            let words = &text[start..end];
+            if words.starts_with("in ") {
+                continue;
+            }
+            match candidate(&text[..start], words, &text[end..], kind) {
+                found @ Found::Unit(..) => return found,
+                found if matches!(other, Found::Nothing) => other = found,
+                _ => {}
+            }
+            // The `K` of `W/m K` is no unit alone, but `d/mm` is a depth in millimetres.
+            if words.contains('/') && !words.starts_with("d/") && Kind::ANY.unit(words).is_ok() {
+                return other;
+            }
+        }
+    }
+    other
+}
+
+/// Whether `words`, between `before` and `after`, are a unit.
+fn candidate(before: &str, words: &str, after: &str, kind: Kind) -> Found {
+    let name = before.trim_end_matches([' ', '_', '-', '=']);
+    let is_announced = name.ends_with(['/', ',']) || name.ends_with(" in");
+    let is_letter = words.chars().count() == 1 && words.is_ascii();
+    let is_compound = words.contains('/') && words.len() > 3;
+    // In `at 2 m` and `10 min mean` the unit is that number's, and in `W/m` the `m` is no unit alone.
+    let last_word = name.rsplit([' ', '_']).next().unwrap_or_default();
+    let is_taken = last_word.parse::<f64>().is_ok() && kind != Kind::TEMPERATURE && !is_compound
+        || last_word
+            .strip_suffix('/')
+            .is_some_and(|above| above.len() > 1 && Kind::ANY.unit(above).is_ok())
+        || last_word == "per";
+    let is_english = words.eq_ignore_ascii_case("in") && !after.is_empty()
+        || ["a", "r"].contains(&words.to_lowercase().as_str()) && !is_announced;
+    if words.starts_with(char::is_numeric) || is_taken || is_english {
+        return Found::Nothing;
+    }
+    if [Kind::ANY, Kind::NUMBER].contains(&kind) {
+        let is_evident =
+            is_compound || words.contains(['°', '%']) || words.to_lowercase().starts_with("deg");
+        let is_marked = after.is_empty() && (is_evident || is_announced && !is_letter);
+        return kind
+            .unit(words)
+            .ok()
+            .filter(|_| is_marked)
+            .map_or(Found::Nothing, |unit| Found::Unit(unit, words.into()));
+    }
+    // Names that must be identifiers lose their slash: `kW_m2`, `Wm2`.
+    let slashes = words
+        .char_indices()
+        .skip(1)
+        .filter(|_| !is_compound && words.len() <= 12 && kind.si_unit().contains('/'));
+    let respelled = slashes.map(|(index, _)| format!("{}/{}", &words[..index], &words[index..]));
+    let own = kind.unit(words);
+    let Some(unit) = own
+        .as_ref()
+        .ok()
+        .copied()
+        .or_else(|| respelled.into_iter().find_map(|text| kind.unit(&text).ok()))
+    else {
+        return match own {
+            Err(error @ UnitError::Ambiguous(_)) => Found::Unfit(error),
+            Err(error @ UnitError::WrongKind { .. })
+                if is_compound && after.is_empty() && !before.is_empty() =>
+            {
+                Found::Unfit(error)
+            }
+            _ => Found::Nothing,
+        };
+    };
+    let is_capital_suffix = before.ends_with('_') && words.starts_with(char::is_uppercase);
+    let is_sure = kind != Kind::TEMPERATURE
+        || is_announced
+        || is_capital_suffix
+        || name.to_lowercase().contains("temp");
+    if is_letter && !unit.is_si() && !(is_sure && after.trim_start_matches('_').len() != 1) {
+        return Found::Doubtful(words.into());
+    }
+    Found::Unit(unit, words.into())
+}
+
+/// Whether a heading has a power of ten outside its unit. Tables differ on whether the numbers have
+/// been, or are to be, multiplied by it.
+pub(super) fn has_factor(text: &str, unit: &str) -> bool {
+    let rest = text.replacen(unit, "", 1).to_lowercase().replace(' ', "");
+    [
+        "x10",
+        "×10",
+        "*10",
+        "·10",
+        "/10",
+        "10^",
+        "10³",
+        "10⁻",
+        "10⁶",
+        "tenth",
+        "hundredth",
+        "thousand",
+    ]
+    .iter()
+    .any(|factor| rest.contains(factor))
+}
