@@ -1,7 +1,9 @@
 //! The formulas of a case: parsed once, then evaluated over whole rows.
 
 mod derivative;
+mod features;
 mod graph;
+mod interval;
 mod operation;
 mod parse;
 mod program;

@@ -161,6 +161,8 @@ fn switches_are_found_however_close() {
         ("sin(t)^2 + (x < t)", vec![]),
         ("x*(t < 0.3) + (t <= 7.1)", vec![0.3, 7.1]),
         ("abs(t - 3.3) < 1e-6", vec![3.3 - 1e-6, 3.3, 3.3 + 1e-6]),
+        ("(t - 3.3)^2 < 1e-12", vec![3.3 - 1e-6, 3.3 + 1e-6]),
+        ("t - t < 0", vec![]),
         ("mod(t, 4) < 1e-5", vec![1e-5, 4.0, 4.00001, 8.0, 8.00001]),
         ("exp(-((t - 2.1)/1e-5)^2)", vec![2.1]),
         (
@@ -179,6 +181,88 @@ fn switches_are_found_however_close() {
         parse("floor(1e9*t)").unwrap().switching_times(0.0, 1.0),
         None
     );
+}
+
+#[test]
+fn smooth_pulses_are_found_however_narrow() {
+    for (text, centre, width) in [
+        ("x/(1 + ((t - 2.1)/1e-6)^2)", 2.1, 1e-6),
+        ("t + 1/(1e-12 + (t - 7.7)^2)", 7.7, 1e-6),
+        ("sin(t/3)^1e8", 1.5 * std::f64::consts::PI, 3e-4),
+        ("exp(1e10*(cos(t - 4) - 1))", 4.0, 1e-5),
+        ("2^(-((t - 6.1)/1e-4)^2)", 6.1, 1e-4),
+    ] {
+        let found = parse(text).unwrap().switching_times(0.0, 10.0).unwrap();
+        let is_on_it = |time: &f64| (time - centre).abs() < width;
+        assert!(
+            found.iter().any(is_on_it) && found.len() <= 3,
+            "{text}: {found:?}"
+        );
+    }
+    for text in [
+        "sin(40*t)*exp(-t)",
+        "1/sqrt(t)",
+        "2e6*sin(pi*t/10)^2",
+        "t^2.5",
+        "ln(t)",
+    ] {
+        assert_eq!(
+            parse(text).unwrap().switching_times(0.0, 10.0),
+            Some(vec![]),
+            "{text}"
+        );
+    }
+    let samples = |text| parse(text).unwrap().samples(0.0, 10.0).unwrap().len();
+    assert!(samples("2e6*sin(pi*t/10)^2") <= 9 && samples("exp(-((t - 2.1)/1e-5)^2)") < 400);
+}
+
+#[test]
+fn bounds_hold_for_every_operation() {
+    let operands = [
+        "t",
+        "(2 - t)",
+        "(t^2 - 1)",
+        "sqrt(t)",
+        "0",
+        "3",
+        "(-2)",
+        "0.7",
+        "(t < 1)",
+    ];
+    let mut texts = Vec::new();
+    for a in operands {
+        texts.extend(function_names().map(|name| format!("{name}({a})")));
+        for b in operands {
+            texts
+                .extend(["+", "-", "*", "/", "^", "<", "<="].map(|sign| format!("{a} {sign} {b}")));
+            texts.extend(["min", "max", "mod", "atan2"].map(|name| format!("{name}({a}, {b})")));
+            texts.push(format!("if({a}, {b}, -t)"));
+        }
+    }
+    let ends = [-7.0, -2.0, -0.6, 0.0, 0.3, 1.0, 1.4, 2.0, 5.0];
+    for (text, formula) in texts
+        .iter()
+        .filter_map(|text| Some((text, parse(text).ok()?)))
+    {
+        let program = Program::new([&formula]);
+        for (low, high) in ends
+            .iter()
+            .flat_map(|&low| ends.map(|high| (low, high)))
+            .filter(|(low, high)| low < high)
+        {
+            let bound = formula.bound(interval::Interval::new(low, high), &mut Vec::new());
+            for part in 0..=16 {
+                let time = (low + (high - low) * f64::from(part) / 16.0).min(high);
+                let value = program.value(|_| time);
+                let holds = bound.contains(value)
+                    || value.is_nan() && (bound.low.is_nan() || bound.width().is_infinite());
+                assert!(
+                    holds,
+                    "{text} is {value} at {time}, outside {bound:?} for {low} to {high}"
+                );
+            }
+        }
+    }
 }
 
 /// A formula with no more brackets than it needs, how tightly it binds, and its value and slope at
