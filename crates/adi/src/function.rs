@@ -2,7 +2,7 @@
 
 use std::{fmt, sync::Arc};
 
-use crate::{Axis, Error, Point};
+use crate::{Axis, Error, FieldFunction, Nodes, Point, nodes::PointwiseOfFields};
 
 /// Points on a line parallel to an axis, at which a function is evaluated in one call.
 #[derive(Clone, Copy, Debug)]
@@ -121,6 +121,9 @@ pub trait RowFunction: Send + Sync {
 
 /// A quantity that may vary in space and time: a number, a closure or a [`RowFunction`].
 ///
+/// A diffusivity, a velocity, a source and a side's flux or transfer coefficient may also depend on
+/// the solution: see [`Function::of_fields`].
+///
 /// A number converts with `into()`. With the `serde` feature a constant is stored as its number;
 /// storing any other function is an error.
 #[derive(Clone)]
@@ -130,6 +133,7 @@ pub struct Function(Kind);
 enum Kind {
     Constant(f64),
     Rows(Arc<dyn RowFunction>),
+    Fields(Arc<dyn FieldFunction>),
 }
 
 struct Pointwise<F> {
@@ -169,17 +173,75 @@ impl Function {
         Self(Kind::Rows(Arc::new(function)))
     }
 
+    /// A function of the values of all `N` fields: `Function::of_values(|[u]| 1.0 + u * u)`.
+    pub fn of_values<const N: usize>(
+        value: impl Fn([f64; N]) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        Self::of_field_rows(PointwiseOfFields {
+            value: move |values, _, _| value(values),
+            depends_on_time: false,
+        })
+    }
+
+    /// A function of the values of all `N` fields, position and time.
+    pub fn of_fields<const N: usize>(
+        value: impl Fn([f64; N], Point, f64) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        Self::of_field_rows(PointwiseOfFields {
+            value,
+            depends_on_time: true,
+        })
+    }
+
+    /// A function of the fields that evaluates whole rows.
+    pub fn of_field_rows(function: impl FieldFunction + 'static) -> Self {
+        Self(Kind::Fields(Arc::new(function)))
+    }
+
     /// The number, if this function was made from one.
     pub fn as_constant(&self) -> Option<f64> {
         match self.0 {
             Kind::Constant(value) => Some(value),
-            Kind::Rows(_) => None,
+            Kind::Rows(_) | Kind::Fields(_) => None,
         }
     }
 
     /// Whether the values may change with time.
     pub fn depends_on_time(&self) -> bool {
-        matches!(&self.0, Kind::Rows(function) if function.depends_on_time())
+        match &self.0 {
+            Kind::Constant(_) => false,
+            Kind::Rows(function) => function.depends_on_time(),
+            Kind::Fields(function) => function.depends_on_time(),
+        }
+    }
+
+    /// Whether the values depend on the solution. If so, only [`Function::evaluate_at`] gives
+    /// them, and the other methods give NaN.
+    pub fn depends_on_fields(&self) -> bool {
+        matches!(self.0, Kind::Fields(_))
+    }
+
+    /// Checks that a function of the fields takes `count` of them. An error calls it by `name`.
+    ///
+    /// # Errors
+    /// [`Error::WrongLength`].
+    pub fn check_fields(&self, name: &'static str, count: usize) -> Result<(), Error> {
+        match &self.0 {
+            Kind::Fields(function) if function.fields() != count => Err(Error::WrongLength {
+                name,
+                expected: count,
+                found: function.fields(),
+            }),
+            _ => Ok(()),
+        }
+    }
+
+    /// Writes the value at each point of `nodes` to `out`, whatever the function depends on.
+    pub fn evaluate_at(&self, nodes: &Nodes<'_>, out: &mut [f64]) {
+        match &self.0 {
+            Kind::Fields(function) => function.evaluate(nodes, out),
+            _ => self.evaluate(nodes.row(), nodes.time(), out),
+        }
     }
 
     /// The value at one point.
@@ -194,6 +256,7 @@ impl Function {
         match &self.0 {
             Kind::Constant(value) => out.fill(*value),
             Kind::Rows(function) => function.evaluate(row, time, out),
+            Kind::Fields(_) => out.fill(f64::NAN),
         }
     }
 
@@ -238,7 +301,7 @@ impl fmt::Debug for Function {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.0 {
             Kind::Constant(value) => value.fmt(formatter),
-            Kind::Rows(_) => formatter.write_str("<function>"),
+            Kind::Rows(_) | Kind::Fields(_) => formatter.write_str("<function>"),
         }
     }
 }
@@ -248,7 +311,7 @@ impl serde::Serialize for Function {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match self.0 {
             Kind::Constant(value) => serializer.serialize_f64(value),
-            Kind::Rows(_) => Err(serde::ser::Error::custom(
+            Kind::Rows(_) | Kind::Fields(_) => Err(serde::ser::Error::custom(
                 "only a constant function can be stored",
             )),
         }
