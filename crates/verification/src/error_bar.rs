@@ -84,15 +84,9 @@ impl Sequence {
         let (basis, absolute) = if index.confirmed {
             (Basis::ConfirmedOrder, index.absolute)
         } else if !is_monotone || order > plausible + EXCESS_ORDER {
-            let greatest = coarse.value.max(medium.value).max(fine.value);
-            let least = coarse.value.min(medium.value).min(fine.value);
-            // Close grids differ by less than their error, so the spread alone is too little.
-            let remaining = correction([*coarse, *fine], 1.0).abs();
-            let spread = (greatest - least).max(remaining);
-            (Basis::Spread, SAFETY_SPREAD * spread + noise)
-        } else if order < LEAST_USEFUL_ORDER.min(0.5 * plausible) {
-            return Err(Error::SlowConvergence { order });
+            return self.error_bar_from_spread();
         } else {
+            self.require_useful(order)?;
             // The last change may be small by chance, so the one before is carried forward too.
             let order = order.min(plausible);
             let decay = (-order * log_ratio([medium.step_size, fine.step_size])).exp();
@@ -103,10 +97,42 @@ impl Sequence {
                 SAFETY_ASSUMED * from_fine.max(from_coarse) + noise,
             )
         };
-        let absolute = finite(absolute)?;
-        Ok(ErrorBar {
-            absolute,
-            relative: (absolute < fine.value.abs()).then(|| absolute / fine.value.abs()),
+        ErrorBar::new(basis, absolute, fine.value)
+    }
+
+    /// The bar of [`Basis::Spread`], whatever the order seems to be. It suits a method whose error is
+    /// known to be erratic, such as one that captures a front between nodes.
+    ///
+    /// # Errors
+    /// As [`Sequence::error_bar`].
+    pub fn error_bar_from_spread(&self) -> Result<ErrorBar, Error> {
+        let samples @ [coarse, medium, fine] = self.finest()?;
+        let order = self.observed_order()?;
+        if self.diagnosis()? == Diagnosis::Monotone {
+            self.require_useful(order)?;
+        }
+        let greatest = coarse.value.max(medium.value).max(fine.value);
+        let least = coarse.value.min(medium.value).min(fine.value);
+        // Close grids differ by less than their error, so the spread alone is too little.
+        let remaining = correction([*coarse, *fine], 1.0).abs();
+        let absolute = SAFETY_SPREAD * (greatest - least).max(remaining) + self.noise_in(samples);
+        ErrorBar::new(Basis::Spread, absolute, fine.value)
+    }
+
+    fn require_useful(&self, order: f64) -> Result<(), Error> {
+        let plausible = self.formal_order().unwrap_or(USUAL_ORDER);
+        if order < LEAST_USEFUL_ORDER.min(0.5 * plausible) {
+            return Err(Error::SlowConvergence { order });
+        }
+        Ok(())
+    }
+}
+
+impl ErrorBar {
+    fn new(basis: Basis, absolute: f64, value: f64) -> Result<Self, Error> {
+        Ok(Self {
+            absolute: finite(absolute)?,
+            relative: (absolute < value.abs()).then(|| absolute / value.abs()),
             basis,
         })
     }
