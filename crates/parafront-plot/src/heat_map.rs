@@ -6,6 +6,7 @@ use plotters::style::text_anchor::HPos;
 
 use crate::axis::Scale;
 use crate::canvas::{self, BOTTOM, LEFT, Page, TOP, UNIT, font, plain, text_width};
+use crate::contour::Contour;
 use crate::{Axis, Error};
 
 const LONG_SIDE: i32 = 360;
@@ -27,6 +28,7 @@ pub struct HeatMap {
     colour: Axis,
     values: Vec<f64>,
     below_range_label: Option<String>,
+    contour: Option<Contour>,
 }
 
 impl HeatMap {
@@ -45,6 +47,7 @@ impl HeatMap {
             colour,
             values: values.to_vec(),
             below_range_label: None,
+            contour: None,
         }
     }
 
@@ -55,10 +58,25 @@ impl HeatMap {
         self
     }
 
+    /// Draws the line on which other `values`, at the same nodes, pass `level`. `name` is its tooltip.
+    #[must_use]
+    pub fn with_contour(mut self, name: &'static str, values: &[f64], level: f64) -> Self {
+        self.contour = Some(Contour {
+            name,
+            values: values.to_vec(),
+            level,
+        });
+        self
+    }
+
     /// The map as an SVG document.
     pub fn to_svg(&self) -> Result<String, Error> {
         let (columns, rows, values) = (self.x.1.len(), self.y.1.len(), self.values.len());
-        if values == 0 || columns.checked_mul(rows) != Some(values) {
+        let misfits = |contour: &Contour| contour.values.len() != values;
+        if self.contour.as_ref().is_some_and(misfits)
+            || values == 0
+            || columns.checked_mul(rows) != Some(values)
+        {
             return Err(Error::Shape {
                 columns,
                 rows,
@@ -101,7 +119,21 @@ impl HeatMap {
         let bar: Vec<u8> = (0..SHADES).rev().collect();
         let images = image(&field, columns_shown.len(), LEFT, (width, height))?
             + &image(&bar, 1, bar_left, (BAR_WIDTH, height))?;
-        Ok(svg.replacen("</svg>", &(images + "</svg>"), 1))
+        let on_page = |[across, up]: [f64; 2]| {
+            [
+                f64::from(UNIT) * (f64::from(LEFT) + x.fraction(across) * f64::from(width)),
+                f64::from(UNIT) * (f64::from(TOP) + (1.0 - y.fraction(up)) * f64::from(height)),
+            ]
+        };
+        let line = self
+            .contour
+            .as_ref()
+            .map(|contour| contour.to_svg([&self.x.1, &self.y.1], on_page));
+        Ok(svg.replacen(
+            "</svg>",
+            &(images + &line.unwrap_or_default() + "</svg>"),
+            1,
+        ))
     }
 
     fn shade(&self, value: f64, scale: Scale) -> u8 {

@@ -2,6 +2,7 @@
 
 mod axis;
 mod canvas;
+mod contour;
 mod heat_map;
 mod line_plot;
 
