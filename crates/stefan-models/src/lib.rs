@@ -3,6 +3,8 @@
 mod curve;
 mod error;
 mod general;
+#[cfg(feature = "heat")]
+pub mod heat;
 mod input;
 mod load;
 #[allow(dead_code, unused_imports)]

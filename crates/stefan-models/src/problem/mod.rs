@@ -7,6 +7,8 @@ mod thermal;
 
 pub use droplet::{Droplet, Fuel, Gas};
 pub use oxygen::Oxygen;
+#[cfg(feature = "heat")]
+pub(crate) use surface::STEFAN_BOLTZMANN;
 pub use surface::Surface;
 pub use thermal::{Ablation, Body, PhaseChange, Transition};
 

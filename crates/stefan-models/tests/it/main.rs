@@ -3,6 +3,8 @@
 mod cases;
 mod exact;
 mod failures;
+#[cfg(feature = "heat")]
+mod heat;
 mod loads;
 mod papers;
 mod reference;

@@ -1,0 +1,200 @@
+//! The Runge–Kutta–Legendre method of order 2 (Meyer, Balsara and Aslam, 2014).
+//!
+//! With s stages it is stable for (s² + s − 2)/4 explicit limits. A stage is one pass over the grid,
+//! so it beats the implicit method unless a step spans very many of those limits.
+
+use adi::stepping::Trial;
+
+use super::Error;
+use super::conduction::Conduction;
+use super::source::Sources;
+use super::step::{Arrays, Outcome};
+
+/// At the very limit of stability the fastest mode is not damped.
+const MARGIN: f64 = 1.1;
+/// The estimate of the error needs an inner stage of order 2.
+const MIN_STAGES: usize = 3;
+
+/// The stages that a step needs. `stiffness` is its size times the spectral radius.
+pub(super) fn stages(stiffness: f64) -> usize {
+    let exact = 0.5 * ((9.0 + 8.0 * MARGIN * stiffness).sqrt() - 1.0);
+    (exact.ceil() as usize).max(MIN_STAGES)
+}
+
+/// With D the change since the start of the step and F the rate, a stage sets
+/// D_j = μ·D_{j−1} + ν·D_{j−2} + h·(μ̃·F_{j−1} + γ̃·F_0).
+#[derive(Clone, Copy)]
+struct Weights {
+    mu: f64,
+    nu: f64,
+    mu_tilde: f64,
+    gamma_tilde: f64,
+}
+
+impl Weights {
+    fn new(stage: usize, stages: usize) -> Self {
+        let b = |j: usize| {
+            if j < 2 {
+                1.0 / 3.0
+            } else {
+                (j * j + j - 2) as f64 / (2 * j * (j + 1)) as f64
+            }
+        };
+        let w = 4.0 / (stages * stages + stages - 2) as f64;
+        if stage == 1 {
+            return Self {
+                mu: 0.0,
+                nu: 0.0,
+                mu_tilde: b(1) * w,
+                gamma_tilde: 0.0,
+            };
+        }
+        let j = stage as f64;
+        let mu = (2.0 * j - 1.0) / j * b(stage) / b(stage - 1);
+        Self {
+            mu,
+            nu: if stage == 2 {
+                0.0
+            } else {
+                -(j - 1.0) / j * b(stage) / b(stage - 2)
+            },
+            mu_tilde: mu * w,
+            gamma_tilde: -(1.0 - b(stage - 1)) * mu * w,
+        }
+    }
+
+    /// The recurrence for one number, whose last two changes are `[older, newer]`.
+    fn advance(self, [older, newer]: [f64; 2], rate: f64, first_rate: f64) -> [f64; 2] {
+        [
+            newer,
+            self.mu * newer
+                + self.nu * older
+                + self.mu_tilde * rate
+                + self.gamma_tilde * first_rate,
+        ]
+    }
+}
+
+/// One step from the enthalpy `start`. `arrays.scratch[0]` must hold its regular nodes' potential.
+pub(super) fn step(
+    conduction: &mut Conduction,
+    sources: &mut Sources,
+    trial: &Trial,
+    stages: usize,
+    start: &[f64],
+    arrays: Arrays<'_>,
+) -> Result<Outcome, Error> {
+    let Arrays {
+        end,
+        inner,
+        first_rates,
+        spare,
+        scratch: [mut potential, mut next_potential],
+        row,
+    } = arrays;
+    let length = row.len();
+    let h = trial.step_size;
+    // The sources are costly, and linear in time within a step is accurate enough for order 2.
+    let [early, late] = sources.at_ends(trial.data_times)?;
+    conduction.reach.merge(early.span);
+    conduction.reach.merge(late.span);
+    // The stages alternate between two arrays, and the last must land in `end`.
+    let (mut older, mut newer) = if stages % 2 == 1 {
+        (&mut *end, spare)
+    } else {
+        (spare, &mut *end)
+    };
+    let inner_stage = (7 * stages / 10).max(2);
+    let mut inner_fraction = 0.0;
+    let mut fractions = [0.0; 2];
+    let mut supplied = [0.0; 2];
+    let mut first_power = 0.0;
+    for stage in 1..=stages {
+        let weights = Weights::new(stage, stages);
+        let fraction = fractions[1];
+        let time = (trial.data_times[0] + fraction * h).min(trial.data_times[1]);
+        let enthalpy = |node: usize| {
+            if stage == 1 {
+                start[node]
+            } else {
+                start[node] + newer[node]
+            }
+        };
+        let power = conduction.update(time, enthalpy, potential)?
+            + early.power
+            + fraction * (late.power - early.power);
+        if stage == 1 {
+            first_power = power;
+        }
+        let Weights {
+            mu,
+            nu,
+            mu_tilde,
+            gamma_tilde,
+        } = weights;
+        let conduction = &*conduction;
+        conduction.body.simd.run(
+            #[inline(always)]
+            || {
+                for (number, first) in (0..start.len()).step_by(length).enumerate() {
+                    let rates = &mut row[..length];
+                    conduction.row_rates(number, potential, rates);
+                    if !early.rates.is_empty() {
+                        let ends = early.rates[first..][..length]
+                            .iter()
+                            .zip(&late.rates[first..][..length]);
+                        for (rate, (early, late)) in rates.iter_mut().zip(ends) {
+                            *rate += early + fraction * (late - early);
+                        }
+                    }
+                    let start = &start[first..][..length];
+                    let first_rates = &mut first_rates[first..][..length];
+                    let older = &mut older[first..][..length];
+                    let newer = &mut newer[first..][..length];
+                    if stage == 1 {
+                        first_rates.copy_from_slice(rates);
+                        newer.fill(0.0);
+                        older.fill(0.0);
+                    }
+                    // The row of rates becomes that of the new enthalpies.
+                    for i in 0..length {
+                        older[i] = mu * newer[i]
+                            + nu * older[i]
+                            + h * (mu_tilde * rates[i] + gamma_tilde * first_rates[i]);
+                        rates[i] = start[i] + older[i];
+                    }
+                    if stage == inner_stage {
+                        inner[first..][..length].copy_from_slice(older);
+                    }
+                    if stage == stages {
+                        older.copy_from_slice(rates);
+                    } else {
+                        conduction.body.row_potentials(
+                            number,
+                            rates,
+                            &mut next_potential[first..][..length],
+                        );
+                    }
+                }
+            },
+        );
+        std::mem::swap(&mut older, &mut newer);
+        std::mem::swap(&mut potential, &mut next_potential);
+        supplied = weights.advance(supplied, h * power, h * first_power);
+        fractions = weights.advance(fractions, 1.0, 1.0);
+        if stage == inner_stage {
+            inner_fraction = fractions[1];
+        }
+    }
+    // A held node has gathered all the heat that flowed to it. What it cannot keep has left the body.
+    let mut held_heat = 0.0;
+    for held in conduction.held() {
+        held_heat += conduction.body.volume(held.node) * (start[held.node] - end[held.node]);
+        end[held.node] = start[held.node];
+    }
+    held_heat += conduction.hold(trial.data_times[1], end)?;
+    Ok(Outcome {
+        supplied: supplied[1] + held_heat,
+        inner_fraction,
+    })
+}

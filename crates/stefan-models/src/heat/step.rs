@@ -1,0 +1,314 @@
+//! One trial step: the choice of method, the maximum principle and the estimate of the error.
+
+use adi::stepping::{Trial, Verdict};
+use adi::{Field, StepControl};
+
+use super::body::{Body, Run};
+use super::bounds::{Span, project};
+use super::conduction::Conduction;
+use super::implicit::{Implicit, Settings};
+use super::lanes::{self, dot};
+use super::source::Sources;
+use super::table::Extremes;
+use super::{Error, State, explicit};
+
+/// For each dimension, the stages at which an explicit step costs about as much as an implicit one.
+const MAX_STAGES: [usize; 3] = [12, 60, 80];
+/// The error of a step is taken as this times h²·H″: that of the implicit method's first-order
+/// companion. Both methods advance at order 2, so the global error is proportional to the tolerance.
+const ERROR_CONSTANT: f64 = 0.2;
+/// The tolerance refers to the span of the temperatures, but at least to this fraction of the highest.
+const LEAST_SPAN: f64 = 1e-6;
+/// No error below this fraction of the highest temperature is asked for.
+const ROUND_OFF: f64 = 1e-12;
+/// Newton's method leaves at most this fraction of the error allowed.
+const NEWTON_SHARE: f64 = 0.03;
+/// Fixed steps have no tolerance, so Newton's method takes this one.
+const FIXED_TOLERANCE: f64 = 1e-7;
+/// A step that leaves the maximum principle's bounds by this many tolerances is rejected.
+const GROSS_EXCESS: f64 = 10.0;
+/// An excess of this fraction of the temperature is the rounding of its formula.
+const SLACK: f64 = 2.0 * f64::EPSILON;
+
+/// What a method works in. It leaves its results in `end` and `inner`.
+pub(super) struct Arrays<'a> {
+    /// The enthalpy after the step.
+    pub(super) end: &'a mut [f64],
+    /// Its change up to some time within the step.
+    pub(super) inner: &'a mut [f64],
+    pub(super) first_rates: &'a mut [f64],
+    pub(super) spare: &'a mut [f64],
+    pub(super) scratch: [&'a mut [f64]; 2],
+    /// As long as a row along x.
+    pub(super) row: &'a mut [f64],
+}
+
+pub(super) struct Outcome {
+    /// The heat from the loads, the held sides and the sources.
+    pub(super) supplied: f64,
+    /// The fraction of the step to which [`Arrays::inner`] reaches.
+    pub(super) inner_fraction: f64,
+}
+
+/// The result of the step last tried.
+#[derive(Debug)]
+pub(super) struct Candidate {
+    /// In the order of [`State::fields`].
+    pub(super) fields: [Field; 3],
+    /// Of each region's temperatures.
+    pub(super) spans: Vec<Span>,
+    pub(super) supplied: f64,
+}
+
+#[derive(Debug)]
+pub(super) struct Stepper {
+    pub(super) conduction: Conduction,
+    pub(super) candidate: Candidate,
+    pub(super) loads_vary: bool,
+    sources: Sources,
+    /// Made when it is first needed.
+    implicit: Option<Implicit>,
+    extremes: Vec<Extremes>,
+    work: [Vec<f64>; 3],
+    rows: [Vec<f64>; 2],
+}
+
+impl Stepper {
+    pub(super) fn new(
+        conduction: Conduction,
+        sources: Sources,
+        loads_vary: bool,
+    ) -> Result<Self, Error> {
+        let grid = &conduction.body.grid;
+        let regions = conduction.body.tables.materials.len();
+        Ok(Self {
+            candidate: Candidate {
+                fields: [
+                    Field::zeros(grid)?,
+                    Field::zeros(grid)?,
+                    Field::zeros(grid)?,
+                ],
+                spans: vec![Span::EMPTY; regions],
+                supplied: 0.0,
+            },
+            loads_vary,
+            sources,
+            implicit: None,
+            extremes: vec![Extremes::NONE; regions],
+            work: [grid.zeros()?, grid.zeros()?, grid.zeros()?],
+            rows: [(); 2].map(|()| vec![0.0; grid.shape()[0]]),
+            conduction,
+        })
+    }
+
+    /// A bound on the fastest rate of decay at `state`, whose regions have these `spans`.
+    pub(super) fn spectral_radius(
+        &mut self,
+        state: &State,
+        spans: &[Span],
+        time: f64,
+    ) -> Result<f64, Error> {
+        let enthalpy = state.enthalpy().values();
+        let potential = self.candidate.fields[0].values_mut();
+        self.conduction.body.potentials(enthalpy, potential);
+        self.conduction
+            .update(time, |node| enthalpy[node], potential)?;
+        for (region, &span) in spans.iter().enumerate() {
+            self.extremes[region] = self.conduction.body.tables.extremes(region, span);
+        }
+        Ok(self.conduction.spectral_radius(&self.extremes))
+    }
+
+    pub(super) fn attempt(
+        &mut self,
+        state: &State,
+        spans: &[Span],
+        control: &StepControl,
+        trial: &Trial,
+    ) -> Result<Verdict, Error> {
+        self.conduction.reach = Span::union(spans);
+        let stages = explicit::stages(
+            trial.step_size * self.spectral_radius(state, spans, trial.data_times[0])?,
+        );
+        let start = state.enthalpy().values();
+        let is_fixed = control.fixed_step_size().is_some();
+        let [temperature, liquid, end] = self.candidate.fields.each_mut().map(Field::values_mut);
+        let [inner, first_rates, spare] = self.work.each_mut().map(Vec::as_mut_slice);
+        let arrays = Arrays {
+            end,
+            inner,
+            first_rates,
+            spare,
+            scratch: [temperature, liquid],
+            row: &mut self.rows[0],
+        };
+        let dimension = self.conduction.body.grid.dimension();
+        let outcome = if stages <= MAX_STAGES[dimension - 1] && !self.sources.is_coupled() {
+            explicit::step(
+                &mut self.conduction,
+                &mut self.sources,
+                trial,
+                stages,
+                start,
+                arrays,
+            )?
+        } else {
+            let implicit = match &mut self.implicit {
+                Some(implicit) => implicit,
+                unmade => unmade.insert(Implicit::new(&self.conduction)?),
+            };
+            let tolerance = if is_fixed {
+                FIXED_TOLERANCE
+            } else {
+                control.tolerance()
+            };
+            let accuracy = NEWTON_SHARE * allowed_error(tolerance, control.atol(), state.span);
+            let settings = Settings {
+                accuracy,
+                loads_vary: self.loads_vary,
+            };
+            match implicit.step(
+                (&mut self.conduction, &mut self.sources),
+                trial,
+                settings,
+                start,
+                arrays,
+            )? {
+                Some(outcome) => outcome,
+                None => return Ok(Verdict::Inadmissible),
+            }
+        };
+        self.candidate.supplied = outcome.supplied;
+
+        let reached = self.describe();
+        let mut span = state.span;
+        span.merge(reached);
+        let allowed = allowed_error(control.tolerance(), control.atol(), span);
+        let ratio = self.error_ratio(state, outcome.inner_fraction, allowed, control.tolerance());
+        let ratio = if is_fixed { 0.0 * ratio } else { ratio };
+        let excess = self.conduction.reach.excess(reached);
+        if !(ratio + outcome.supplied).is_finite()
+            || ratio <= 1.0 && excess > GROSS_EXCESS * allowed
+        {
+            return Ok(Verdict::Inadmissible);
+        }
+        if excess > SLACK * reached.high.abs() {
+            let end = self.candidate.fields[2].values_mut();
+            self.candidate.supplied -= project(&self.conduction, self.conduction.reach, start, end);
+            self.describe();
+        }
+        Ok(Verdict::Estimated { ratio, power: 2.0 })
+    }
+
+    /// Completes the candidate from its enthalpy, and returns the span of its temperatures.
+    fn describe(&mut self) -> Span {
+        let [temperature, liquid, enthalpy] =
+            self.candidate.fields.each_mut().map(Field::values_mut);
+        self.conduction
+            .body
+            .describe(enthalpy, temperature, liquid, &mut self.candidate.spans);
+        Span::union(&self.candidate.spans)
+    }
+
+    /// The estimated error over the error allowed. H″ comes from how far the enthalpy bows from its
+    /// chord at the inner stage.
+    ///
+    /// A node's temperature has a kink when a front passes it. The error there is local and soon
+    /// diffuses, so the norm is a root mean square. Its weights are the nodes' changes, so that
+    /// parts of the grid in which nothing happens do not dilute it.
+    fn error_ratio(&mut self, state: &State, fraction: f64, allowed: f64, tolerance: f64) -> f64 {
+        let body: &Body = &self.conduction.body;
+        // The enthalpy that may be wrong in a region, and in a cell of it that melts or freezes.
+        let allowances = |region: usize| {
+            let sensible = allowed * self.extremes[region].least_capacity;
+            [
+                sensible,
+                sensible + tolerance * body.tables.materials[region].latent_heat,
+            ]
+        };
+        let mut norm = Norm {
+            enthalpy: [state.enthalpy().values(), self.candidate.fields[2].values()],
+            liquid: [
+                state.liquid_fraction().values(),
+                self.candidate.fields[1].values(),
+            ],
+            inner: &self.work[0],
+            fraction,
+            is_held: &self.conduction.is_held,
+            rows: &mut self.rows,
+            sum: 0.0,
+            total: 0.0,
+        };
+        body.simd.run(
+            #[inline(always)]
+            || {
+                for Run { nodes, region } in &body.runs {
+                    norm.add(nodes.start, nodes.len(), allowances(*region));
+                }
+            },
+        );
+        for irregular in &body.irregular {
+            let of_cell = |which: usize| {
+                body.sum_parts(irregular.node, |part| {
+                    part.weight * allowances(part.region)[which]
+                })
+            };
+            norm.add(irregular.node, 1, [of_cell(0), of_cell(1)]);
+        }
+        if norm.total == 0.0 {
+            0.0
+        } else {
+            (norm.sum / norm.total).sqrt()
+        }
+    }
+}
+
+/// The sums of [`Stepper::error_ratio`]. Each pair is before and after the step.
+struct Norm<'a> {
+    enthalpy: [&'a [f64]; 2],
+    liquid: [&'a [f64]; 2],
+    inner: &'a [f64],
+    fraction: f64,
+    is_held: &'a [bool],
+    rows: &'a mut [Vec<f64>; 2],
+    /// Of the weighted squares, and of the weights.
+    sum: f64,
+    total: f64,
+}
+
+impl Norm<'_> {
+    #[inline(always)]
+    fn add(&mut self, first: usize, count: usize, [plain, melting]: [f64; 2]) {
+        let scales = [plain.recip(), melting.recip()];
+        let factor = 2.0 * ERROR_CONSTANT / (self.fraction * (1.0 - self.fraction));
+        let start = &self.enthalpy[0][first..][..count];
+        let end = &self.enthalpy[1][first..][..count];
+        let liquid_before = &self.liquid[0][first..][..count];
+        let liquid_after = &self.liquid[1][first..][..count];
+        let inner = &self.inner[first..][..count];
+        let is_held = &self.is_held[first..][..count];
+        let [squares, weights] = &mut *self.rows;
+        let squares = &mut squares[..count];
+        let weights = &mut weights[..count];
+        for i in 0..count {
+            let scale = if liquid_before[i] == liquid_after[i] {
+                scales[0]
+            } else {
+                scales[1]
+            };
+            let scale = if is_held[i] { 0.0 } else { scale };
+            let change = end[i] - start[i];
+            let error = scale * factor * (inner[i] - self.fraction * change);
+            squares[i] = error * error;
+            weights[i] = (scale * change).abs() + error.abs();
+        }
+        self.sum += dot(squares, weights);
+        self.total += lanes::sum(weights);
+    }
+}
+
+/// In kelvin, for a run that has met this `span` of temperatures.
+fn allowed_error(tolerance: f64, atol: Option<f64>, span: Span) -> f64 {
+    let relative = tolerance * span.width().max(LEAST_SPAN * span.high);
+    relative.max(ROUND_OFF * span.high).max(atol.unwrap_or(0.0))
+}
