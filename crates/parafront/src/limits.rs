@@ -22,7 +22,11 @@ pub(crate) const PARAMETERS: usize = 1_000;
 pub(crate) const SPECIES: usize = 100;
 /// Probes in a case.
 pub(crate) const PROBES: usize = 100;
-/// Characters in the name of a species or a probe.
+/// Events in a case on a grid.
+pub(crate) const EVENTS: usize = 100;
+/// Regions in a case.
+pub(crate) const REGIONS: usize = 100;
+/// Characters in the name of a species, a probe or an event.
 pub(crate) const NAME_LENGTH: usize = 50;
 /// Nodes of a grid.
 pub(crate) const GRID_NODES: usize = 1_000_000_000;

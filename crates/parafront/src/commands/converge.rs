@@ -4,22 +4,15 @@ use std::fmt::Write;
 
 use parafront_plot::{Axis, LinePlot, Series};
 use serde::Serialize;
-use verification::{Diagnosis, Sequence};
 
-use super::{open::LoadedCase, options::StudyOptions};
+use super::{finding::Finding, open::LoadedCase, options::StudyOptions};
 use crate::{
     diagnostic::Mistake,
     digits::{grid_size, significant},
-    grid::{Level, Reading},
+    grid::Level,
     models::Problem,
-    output::{self, Folder, Measure, Outcome, Summary, as_map},
+    output::{self, Folder, Outcome, Summary, as_map},
 };
-
-/// The order in space of the grid solvers. A higher observed order does not narrow the GCI.
-const FORMAL_ORDER: f64 = 2.0;
-/// Changes below this fraction of a field's size are rounding, gathered over many steps.
-const NOISE: f64 = 1e-12;
-const ROUND_OFF: &str = "round-off";
 
 #[derive(Serialize)]
 struct Study {
@@ -29,21 +22,6 @@ struct Study {
     levels: Vec<Level>,
     #[serde(skip_serializing_if = "Option::is_none")]
     failure: Option<Mistake>,
-}
-
-/// What the grids show about one result.
-#[derive(Serialize)]
-struct Finding {
-    /// On the finest grid, with the GCI as an absolute error.
-    #[serde(flatten)]
-    finest: Measure,
-    /// Coarsest first; an event may be absent on some grids.
-    values: Vec<Option<f64>>,
-    order: Option<f64>,
-    extrapolated: Option<f64>,
-    gci: Option<f64>,
-    diagnosis: &'static str,
-    asymptotic: Option<bool>,
 }
 
 impl LoadedCase<'_> {
@@ -79,7 +57,12 @@ impl LoadedCase<'_> {
             model: case.model,
             results: finest
                 .iter()
-                .map(|(name, reading)| (name.clone(), Finding::new(name, reading, &levels)))
+                .map(|(name, reading)| {
+                    (
+                        name.clone(),
+                        Finding::new(name, reading, &levels, grid.is_erratic()),
+                    )
+                })
                 .collect(),
             levels,
             failure,
@@ -89,70 +72,6 @@ impl LoadedCase<'_> {
             study.draw(folder);
         }
         Ok(output::deliver(&study, case, folder, options.solve.json))
-    }
-}
-
-impl Finding {
-    fn new(name: &str, finest: &Reading, levels: &[Level]) -> Self {
-        let value = |level: &Level| {
-            level
-                .readings
-                .iter()
-                .find(|(other, _)| other == name)
-                .map(|(_, reading)| reading.value)
-        };
-        let values: Vec<Option<f64>> = levels.iter().map(value).collect();
-        let samples = values
-            .iter()
-            .rev()
-            .map_while(|&value| value)
-            .zip(0..)
-            .map(|(value, level)| (2_f64.powi(level), value));
-        let noise = NOISE * finest.scale;
-        let sequence = Sequence::new(samples)
-            .and_then(|sequence| sequence.with_formal_order(FORMAL_ORDER)?.with_noise(noise))
-            .ok()
-            .filter(|sequence| sequence.samples().len() >= 3);
-        let sequence = sequence.as_ref();
-        let index = sequence.and_then(|sequence| sequence.convergence_index().ok());
-        Self {
-            finest: Measure::new(finest.value, index.map(|index| index.absolute), finest.unit),
-            order: sequence.and_then(|sequence| sequence.observed_order().ok()),
-            extrapolated: index.map(|index| index.extrapolated),
-            gci: index.and_then(|index| index.relative),
-            diagnosis: match sequence.map(Sequence::diagnosis) {
-                Some(Ok(Diagnosis::Monotone)) => "monotone",
-                Some(Ok(Diagnosis::Oscillating)) => "oscillating",
-                Some(Ok(Diagnosis::Diverging)) => "diverging",
-                Some(Ok(Diagnosis::RoundOffLimited)) => ROUND_OFF,
-                _ => "incomplete",
-            },
-            asymptotic: index.and(sequence).and_then(Sequence::is_asymptotic),
-            values,
-        }
-    }
-
-    fn verdict(&self) -> String {
-        let (Some(order), Some(extrapolated), Some(error)) =
-            (self.order, self.extrapolated, self.finest.error)
-        else {
-            return match self.diagnosis {
-                ROUND_OFF => "the finest grids agree to round-off",
-                "diverging" => "no order: the changes do not shrink, so refine further",
-                _ => "no order: that needs a value on three grids",
-            }
-            .into();
-        };
-        let gci = self.gci.map_or(significant(error, 2), |gci| {
-            format!("{} %", significant(100.0 * gci, 2))
-        });
-        let doubt = match (self.diagnosis, self.asymptotic) {
-            ("oscillating", _) => "; the values oscillate, so the order means little",
-            (_, Some(true)) => "",
-            _ => "; another level would confirm the order",
-        };
-        let limit = Measure::new(extrapolated, Some(error), self.finest.unit).text();
-        format!("order {order:.2}, extrapolated {limit}, GCI {gci}{doubt}")
     }
 }
 
@@ -182,7 +101,7 @@ impl Study {
         let changing = self
             .results
             .iter()
-            .filter(|(_, finding)| finding.diagnosis != ROUND_OFF);
+            .filter(|(_, finding)| !finding.is_round_off());
         let curves = changing.map(|(name, finding)| {
             let size = finding
                 .values

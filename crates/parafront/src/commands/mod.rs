@@ -2,6 +2,7 @@
 
 mod check;
 mod converge;
+mod finding;
 mod open;
 mod options;
 mod run;

@@ -1,6 +1,6 @@
 //! How to solve a case, apart from the case itself.
 
-use std::path::PathBuf;
+use std::{path::PathBuf, sync::OnceLock};
 
 use crate::{diagnostic::Mistake, output::Folder, schema::Case};
 
@@ -48,11 +48,15 @@ impl SolveOptions {
         self.out.as_deref().map(create).transpose()
     }
 
-    /// Only the grid solvers use threads.
+    /// Only the grid solvers use threads. The first command of a process sets their number.
     pub(super) fn start_threads(&self) -> Result<(), Mistake> {
+        static STARTED: OnceLock<Result<(), String>> = OnceLock::new();
         // Zero leaves the choice to rayon.
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0));
-        pool.build_global()
+        let started =
+            STARTED.get_or_init(|| pool.build_global().map_err(|error| error.to_string()));
+        started
+            .clone()
             .map_err(|error| Mistake::new(format!("cannot start the threads: {error}")))
     }
 }

@@ -15,10 +15,12 @@ pub(crate) enum Variable {
     Time,
     /// The unknown with this index: a species, `u` or the temperature.
     Unknown(usize),
+    /// One call of `random()`, by a number that no other call has.
+    Noise(u64),
 }
 
 /// An expression, with its constants folded and each subexpression stored once.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Formula {
     /// Operands come before their operation. The last node is the result, and needs all others.
     pub(super) nodes: Vec<Node>,

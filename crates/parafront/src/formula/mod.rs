@@ -1,6 +1,7 @@
 //! The formulas of a case: parsed once, then evaluated over whole rows.
 
 mod derivative;
+mod factors;
 mod features;
 mod graph;
 mod interval;
@@ -13,5 +14,5 @@ mod tests;
 
 pub(crate) use graph::{Formula, Variable};
 pub(crate) use operation::Values;
-pub(crate) use parse::{Meaning, Problem, SyntaxError, function_names, is_identifier};
+pub(crate) use parse::{Meaning, NOISE, Problem, SyntaxError, function_names, is_identifier};
 pub(crate) use program::Program;

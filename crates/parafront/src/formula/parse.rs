@@ -16,6 +16,9 @@ use super::{
 };
 use crate::limits;
 
+/// The name under which a parser asks for the first [`Variable::Noise`] of its formula.
+pub(crate) const NOISE: &str = "random()";
+
 /// What a name stands for.
 pub(crate) enum Meaning<'a> {
     Variable(Variable),
@@ -74,9 +77,10 @@ enum Function {
     Ceil,
     Mod,
     If,
+    Random,
 }
 
-const FUNCTIONS: [(&str, Function); 27] = [
+const FUNCTIONS: [(&str, Function); 28] = [
     ("abs", Function::One(Unary::Abs)),
     ("acos", Function::One(Unary::Acos)),
     ("asin", Function::One(Unary::Asin)),
@@ -98,6 +102,7 @@ const FUNCTIONS: [(&str, Function); 27] = [
     ("min", Function::Many(Binary::Min)),
     ("mod", Function::Mod),
     ("pow", Function::Two(Binary::Power)),
+    ("random", Function::Random),
     ("sign", Function::One(Unary::Sign)),
     ("sin", Function::One(Unary::Sin)),
     ("sinh", Function::One(Unary::Sinh)),
@@ -154,6 +159,7 @@ impl Formula {
             text,
             position: 0,
             depth: 0,
+            draws: 0,
             graph: Graph::default(),
             meaning,
         };
@@ -169,6 +175,8 @@ struct Parser<'a> {
     text: &'a str,
     position: usize,
     depth: usize,
+    /// The calls of `random()` so far.
+    draws: u64,
     graph: Graph,
     meaning: &'a dyn Fn(&str) -> Option<Meaning<'a>>,
 }
@@ -310,6 +318,15 @@ impl<'a> Parser<'a> {
         };
         let open = self.position;
         self.position += 1;
+        if let (Function::Random, Some(Meaning::Variable(Variable::Noise(first)))) =
+            (function, (self.meaning)(NOISE))
+            && self.take(")")
+        {
+            self.draws += 1;
+            return Ok(self
+                .graph
+                .variable(Variable::Noise(first.wrapping_add(self.draws))));
+        }
         let mut arguments = vec![self.comparison()?];
         while self.take(",") {
             arguments.push(self.comparison()?);
@@ -340,6 +357,7 @@ impl<'a> Parser<'a> {
                     Function::Two(_) | Function::Mod => "two arguments",
                     Function::Many(_) => "two or more arguments",
                     Function::If => "three arguments",
+                    Function::Random => "no arguments",
                 };
                 let problem = Problem::Arguments {
                     name,

@@ -116,7 +116,7 @@ fn constants_fold_and_equal_parts_are_shared() {
 
 #[test]
 fn every_function_has_its_derivative() {
-    for name in function_names() {
+    for name in function_names().filter(|&name| name != "random") {
         let calls = [
             "(0.3*x*x)",
             "(x*x, 3 - x)",

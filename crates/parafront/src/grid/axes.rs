@@ -1,6 +1,6 @@
 //! `[grid]`: where the nodes lie, at the case's resolution or at another.
 
-use adi::{Axis, Grid, Input};
+use adi::{Axis, Geometry, Grid, Input};
 
 use crate::{
     diagnostic::Mistake,
@@ -17,6 +17,7 @@ pub(super) struct Axes {
     /// The table `[grid]`, for messages.
     item: Item,
     axes: Vec<Spacing>,
+    pub(super) geometry: Geometry,
     pub(super) intervals: Vec<usize>,
 }
 
@@ -28,7 +29,7 @@ struct Spacing {
 }
 
 pub(super) fn section(top: Section<'_>) -> Result<Section<'_>, Mistake> {
-    top.table("grid", &["x", "y", "z", "intervals"])
+    top.table("grid", &["geometry", "x", "y", "z", "intervals"])
 }
 
 /// `y` needs `x`, and `z` needs both.
@@ -55,7 +56,15 @@ impl Axes {
         let intervals = intervals
             .into_iter()
             .map(|item| reader.count(item, limits::GRID_NODES));
+        let geometries = [
+            ("cartesian", Geometry::Cartesian),
+            ("cylindrical", Geometry::Cylindrical),
+            ("spherical", Geometry::Spherical),
+        ];
         Ok(Self {
+            geometry: grid
+                .read("geometry", |item| item.choice(&geometries))?
+                .unwrap_or_default(),
             item: grid.item().clone(),
             axes,
             intervals: intervals.collect::<Result<_, _>>()?,
@@ -100,8 +109,10 @@ impl Axes {
     pub(super) fn grid(&self, level: i32) -> Result<Grid, Mistake> {
         let intervals = self.intervals_at(level)?;
         let blame = |error: adi::Error| {
-            let key = match error.input() {
-                Some(Input::Nodes(axis)) => NAMES[axis.index()],
+            let key = match (&error, error.input()) {
+                (adi::Error::NegativeRadius { .. }, _) => NAMES[0],
+                (adi::Error::UnsupportedGeometry { dimension, .. }, _) => NAMES[dimension - 1],
+                (_, Some(Input::Nodes(axis))) => NAMES[axis.index()],
                 _ => "intervals",
             };
             Item::blame(self.item.get(key), error)
@@ -117,14 +128,16 @@ impl Axes {
             .iter()
             .all(|axis| axis.knots.len() == 2 && axis.map.is_none())
         {
-            return Ok(even);
+            return even.with_geometry(self.geometry).map_err(blame);
         }
         let nodes = self
             .axes
             .iter()
             .zip(Axis::ALL)
             .map(|(spacing, axis)| spacing.nodes(even.intervals(axis)));
-        Grid::from_nodes(nodes).map_err(blame)
+        Grid::from_nodes(nodes)
+            .and_then(|grid| grid.with_geometry(self.geometry))
+            .map_err(blame)
     }
 }
 

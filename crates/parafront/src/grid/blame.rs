@@ -2,14 +2,21 @@
 
 use adi::{Input, Side};
 
+use stefan_models::heat;
+
 use super::{axes, simulation::Error};
-use crate::{diagnostic::Mistake, input::document::Item};
+use crate::{diagnostic::Mistake, input::document::Item, schema::material_key};
 
 pub(crate) const NEEDS_END_TIME: &str =
     "a run ends by itself only if absorption with an exponent below 1 removes everything";
 pub(super) const STEP_LIMIT: &str = "`solver.max_steps` sets the limit";
 
 pub(super) fn blame(root: &Item, error: &Error) -> Mistake {
+    if let Error::Heat(cause) = error
+        && let Some(item) = key_of_heat(cause, root)
+    {
+        return item.place.mistake(error.to_string());
+    }
     let species = match error {
         Error::Taxis(error) => error
             .species()
@@ -29,8 +36,59 @@ pub(super) fn blame(root: &Item, error: &Error) -> Mistake {
     };
     match error {
         Error::Diffusion(adi::Error::TooManySteps { .. })
+        | Error::Heat(heat::Error::Grid(adi::Error::TooManySteps { .. }))
         | Error::Taxis(mol_limiters::Error::TooManySteps { .. }) => mistake.with_help(STEP_LIMIT),
         _ => mistake,
+    }
+}
+
+fn key_of_heat<'a>(error: &heat::Error, root: &'a Item) -> Option<&'a Item> {
+    let region = |index: usize| root.get("regions")?.list().ok()?.get(index);
+    let face = |side: Side| {
+        let boundary = root.get("boundary")?;
+        boundary.get(&side.to_string()).or(boundary.get("all"))
+    };
+    let initial = |index| {
+        region(index)?
+            .get("initial_temperature")
+            .or(root.at("body.initial_temperature"))
+    };
+    match *error {
+        heat::Error::Region {
+            region: index,
+            cause: adi::Error::InvalidValue { name, .. },
+        } => {
+            let table = region(index)?;
+            let formula = |keys: &[&str]| {
+                keys.iter()
+                    .filter_map(|key| table.at(key))
+                    .find(|item| !item.is_number())
+            };
+            match name {
+                "shape" => table.get("where"),
+                "initial_temperature" => initial(index),
+                "density_factor" => formula(&["density", "specific_heat"]),
+                "conductivity_factor" => formula(&["solid.conductivity", "conductivity"]),
+                _ => table.get(name),
+            }
+        }
+        heat::Error::Face {
+            side,
+            cause: adi::Error::InvalidValue { name, .. },
+        } => face(side)?.at(name),
+        heat::Error::InvalidFace { side, .. } => face(side),
+        heat::Error::Material {
+            region: index,
+            ref cause,
+        } => match cause.input() {
+            Some(stefan_models::Input::Material(name)) => {
+                material_key(region(index)?, name).or(region(index))
+            }
+            _ => region(index),
+        },
+        heat::Error::EmptyRegion { region: index } => region(index)?.get("where"),
+        heat::Error::UnknownPhase { region: index } => initial(index),
+        _ => None,
     }
 }
 

@@ -1,10 +1,13 @@
 //! A case on a grid: what it holds besides its model's equations.
 
-use adi::{Field, Point};
+use adi::Point;
 
 use super::{
     axes::{self, Axes},
+    events::Threshold,
+    initial,
     keys::{Keys, Stepping},
+    results::Presentation,
     simulation::Equations,
 };
 use crate::{
@@ -17,8 +20,8 @@ use crate::{
 };
 
 pub(crate) struct GridCase {
-    /// Of the fields.
-    pub(super) names: Vec<String>,
+    pub(super) presentation: Presentation,
+    pub(super) thresholds: Vec<Threshold>,
     pub(super) axes: Axes,
     pub(super) equations: Box<dyn Equations>,
     pub(super) stepping: Stepping,
@@ -29,15 +32,6 @@ pub(crate) struct GridCase {
     pub(super) probes: Vec<(Item, Point)>,
 }
 
-/// One result of a grid run.
-#[derive(Clone, Copy)]
-pub(crate) struct Reading {
-    pub(crate) value: f64,
-    pub(crate) unit: &'static str,
-    /// The size against which its rounding is measured.
-    pub(crate) scale: f64,
-}
-
 /// The grid's coordinates and the time, to which a model adds its unknowns.
 pub(crate) fn coordinates(top: Section<'_>) -> Result<Variables, Mistake> {
     let dimension = axes::dimension(axes::section(top)?)?;
@@ -46,6 +40,11 @@ pub(crate) fn coordinates(top: Section<'_>) -> Result<Variables, Mistake> {
 }
 
 impl GridCase {
+    /// See [`Presentation::is_erratic`].
+    pub(crate) fn is_erratic(&self) -> bool {
+        self.presentation.is_erratic
+    }
+
     /// `equations` reads the model's own tables. It is given `[solver]`, which may hold `solver_keys`.
     pub(crate) fn read<E: Equations + 'static>(
         top: Section<'_>,
@@ -54,14 +53,16 @@ impl GridCase {
         equations: impl FnOnce(Option<Section<'_>>, &mut Keys<'_>) -> Result<E, Mistake>,
     ) -> Result<Self, Mistake> {
         let axes = Axes::read(top, reader)?;
-        axes.intervals_at(0)?;
+        let seed = top.read("seed", |item| initial::seed(item, reader))?;
         let mut keys = Keys {
             reader,
+            grid: axes.grid(0)?,
+            seed: seed.unwrap_or(0),
+            has_capacity: false,
             dimension: axes.intervals.len(),
             breakpoints: reader.breakpoints.clone(),
         };
         let (stepping, solver) = Stepping::read(top, reader, solver_keys)?;
-        let names = reader.unknowns();
         let equations = Box::new(equations(solver, &mut keys)?);
         let output = top.optional_table("output", &["times", "every", "probes"])?;
         let mut output_times = output.map_or(Ok(Vec::new()), |output| {
@@ -81,10 +82,20 @@ impl GridCase {
         let probes = output
             .and_then(|output| output.optional("probes"))
             .map_or(Ok(&[][..]), |item| named(item, limits::PROBES))?;
-        let probes = probes.iter().map(probe).collect::<Result<_, Mistake>>()?;
+        let probes: Vec<_> = probes.iter().map(probe).collect::<Result<_, Mistake>>()?;
+        let points: Vec<_> = probes
+            .iter()
+            .map(|(item, point)| (item.key.as_str(), *point))
+            .collect();
+        let presentation = equations.presentation(&points);
         keys.breakpoints.extend(&output_times);
         Ok(Self {
-            names,
+            thresholds: top
+                .read("events", |item| {
+                    Threshold::read_all(item, reader, &presentation)
+                })?
+                .unwrap_or_default(),
+            presentation,
             axes,
             equations,
             stepping,
@@ -93,50 +104,6 @@ impl GridCase {
             output_times,
             breakpoints: keys.breakpoints,
             probes,
-        })
-    }
-
-    /// For each field its mass, least and greatest value, and then its value at each probe.
-    pub(super) fn result_names(&self) -> impl Iterator<Item = String> {
-        self.names.iter().flat_map(|name| {
-            let probes = self
-                .probes
-                .iter()
-                .map(|(probe, _)| format!("at.{}", probe.key));
-            ["mass", "min", "max"]
-                .map(String::from)
-                .into_iter()
-                .chain(probes)
-                .map(move |result| format!("{name}.{result}"))
-        })
-    }
-
-    /// In the order of [`Self::result_names`].
-    pub(super) fn measure(&self, fields: &[Field]) -> impl Iterator<Item = Reading> {
-        fields.iter().flat_map(|field| {
-            let (min, max, grid) = (field.min(), field.max(), field.grid());
-            let size = min.abs().max(max.abs());
-            let volume: f64 = grid
-                .axes()
-                .iter()
-                .map(|&axis| grid.widths(axis).iter().sum::<f64>())
-                .product();
-            let probes = self
-                .probes
-                .iter()
-                .map(|&(_, point)| field.interpolate(point).unwrap_or(f64::NAN));
-            let values = [min, max]
-                .into_iter()
-                .chain(probes)
-                .map(move |value| (value, size));
-            [(field.integral(), size * volume)]
-                .into_iter()
-                .chain(values)
-                .map(|(value, scale)| Reading {
-                    value,
-                    unit: "",
-                    scale,
-                })
         })
     }
 }

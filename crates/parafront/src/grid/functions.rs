@@ -1,6 +1,8 @@
 //! Formulas and tables in the shapes that the grid solvers call.
 
-use adi::{Function, Row, RowFunction};
+use std::cell::RefCell;
+
+use adi::{FieldFunction, Function, Nodes, Row, RowFunction};
 use stefan_models::Curve;
 
 use crate::{
@@ -20,6 +22,8 @@ pub(crate) fn input<'a>(
         Variable::Position(axis) => Values::Same(row.origin()[axis]),
         Variable::Time => Values::Same(time),
         Variable::Unknown(index) => Values::Each(unknown(index)),
+        // Only initial fields may use it, and they supply it themselves.
+        Variable::Noise(_) => Values::Same(f64::NAN),
     }
 }
 
@@ -53,6 +57,42 @@ impl RowFunction for FormulaRows {
     }
 }
 
+struct FormulaOfFields {
+    rows: FormulaRows,
+    fields: usize,
+}
+
+impl FieldFunction for FormulaOfFields {
+    fn fields(&self) -> usize {
+        self.fields
+    }
+
+    fn evaluate(&self, nodes: &Nodes<'_>, out: &mut [f64]) {
+        self.rows.program.evaluate(
+            out.len(),
+            &|variable| {
+                input(variable, nodes.row(), nodes.time(), |field| {
+                    nodes.values(field)
+                })
+            },
+            &mut |_, points, values| values.write_to(&mut out[points]),
+        );
+    }
+
+    fn depends_on_time(&self) -> bool {
+        self.rows.depends_on_time
+    }
+}
+
+/// A formula of a problem's `fields` unknowns.
+pub(super) fn of_fields(formula: &Formula, fields: usize) -> Function {
+    let rows = FormulaRows {
+        program: Program::new([formula]),
+        depends_on_time: formula.depends_on(Variable::Time),
+    };
+    Function::of_field_rows(FormulaOfFields { rows, fields })
+}
+
 struct TableRows(Curve);
 
 impl RowFunction for TableRows {
@@ -81,21 +121,60 @@ pub(crate) fn of_quantity(quantity: Quantity) -> Function {
     }
 }
 
-/// The inward flux at u = 0 of a side with a given `flux` that also exchanges with its surroundings.
-pub(crate) fn with_exchange(flux: Function, transfer: Function, ambient: Function) -> Function {
-    let parts = [flux, transfer, ambient];
-    let constants = parts.each_ref().map(Function::as_constant);
-    if let [Some(flux), Some(transfer), Some(ambient)] = constants {
+/// flux + transfer·ambient: the inward flux of a side, but for its term −transfer·u.
+struct Gain {
+    parts: [Function; 3],
+    fields: usize,
+}
+
+impl FieldFunction for Gain {
+    fn fields(&self) -> usize {
+        self.fields
+    }
+
+    fn evaluate(&self, nodes: &Nodes<'_>, out: &mut [f64]) {
+        thread_local! {
+            static PART: RefCell<Vec<f64>> = RefCell::default();
+        }
+        let [flux, transfer, ambient] = &self.parts;
+        PART.with_borrow_mut(|part| {
+            part.resize(out.len(), 0.0);
+            transfer.evaluate_at(nodes, out);
+            ambient.evaluate_at(nodes, part);
+            out.iter_mut()
+                .zip(&*part)
+                .for_each(|(out, ambient)| *out *= ambient);
+            flux.evaluate_at(nodes, part);
+            out.iter_mut()
+                .zip(&*part)
+                .for_each(|(out, flux)| *out += flux);
+        });
+    }
+
+    fn depends_on_time(&self) -> bool {
+        self.parts.iter().any(Function::depends_on_time)
+    }
+}
+
+impl RowFunction for Gain {
+    fn evaluate(&self, row: Row<'_>, time: f64, out: &mut [f64]) {
+        FieldFunction::evaluate(self, &Nodes::new(row, time, &[]), out);
+    }
+
+    fn depends_on_time(&self) -> bool {
+        FieldFunction::depends_on_time(self)
+    }
+}
+
+/// The [`Gain`] of a side's flux, transfer coefficient and ambient value.
+pub(super) fn with_exchange(parts: [Function; 3], fields: usize) -> Function {
+    if let [Some(flux), Some(transfer), Some(ambient)] = parts.each_ref().map(Function::as_constant)
+    {
         return (flux + transfer * ambient).into();
     }
-    let depends_on_time = parts.iter().any(Function::depends_on_time);
-    let total = move |point, time| {
-        let [flux, transfer, ambient] = parts.each_ref().map(|part| part.value(point, time));
-        flux + transfer * ambient
-    };
-    if depends_on_time {
-        Function::of_space_time(total)
+    if parts.iter().any(Function::depends_on_fields) {
+        Function::of_field_rows(Gain { parts, fields })
     } else {
-        Function::of_space(move |point| total(point, 0.0))
+        Function::of_rows(Gain { parts, fields })
     }
 }

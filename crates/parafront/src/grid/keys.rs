@@ -1,6 +1,6 @@
-//! The keys that both grid models have.
+//! The keys that the grid models share.
 
-use adi::{Axis, Boundary, Diffusivity, Function, Side, StepControl};
+use adi::{Axis, Diffusivity, Function, Grid, StepControl};
 
 use super::{
     axes,
@@ -8,9 +8,9 @@ use super::{
     functions,
 };
 use crate::{
-    diagnostic::{Mistake, list},
+    diagnostic::Mistake,
     formula::{Formula, Variable},
-    input::document::{Item, Section, Value},
+    input::document::{Item, Section},
     limits,
     schema::{self, Bound, Quantity, Reader},
     units::Kind,
@@ -27,11 +27,15 @@ const CONTROL_KEYS: [&str; 5] = [
     "max_steps",
     "graded_start",
 ];
-pub(crate) const SIDE_KEYS: [&str; 4] = ["value", "flux", "transfer", "ambient"];
 
 /// Reads functions of position and time, and gathers the times at which they are not smooth.
 pub(crate) struct Keys<'a> {
     pub(crate) reader: &'a Reader<'a>,
+    /// The case's own, whatever grids a study goes on to.
+    pub(crate) grid: Grid,
+    pub(super) seed: u64,
+    /// Whether the equation that is being read has one.
+    pub(super) has_capacity: bool,
     pub(crate) dimension: usize,
     pub(crate) breakpoints: Vec<f64>,
 }
@@ -161,19 +165,55 @@ impl Keys<'_> {
         Ok(formula)
     }
 
-    /// A formula of position. A `t` in it is the start time.
-    pub(crate) fn initial(&mut self, item: &Item) -> Result<Function, Mistake> {
-        let formula = self.reader.formula(item, Kind::ANY, &|variable| {
-            !matches!(variable, Variable::Unknown(_))
-        })?;
-        Ok(functions::of_formula(&formula))
+    /// A number, a table of time, or a formula of position, time and the fields.
+    pub(crate) fn coupled(
+        &mut self,
+        item: &Item,
+        kind: Kind,
+        bound: Bound,
+    ) -> Result<Function, Mistake> {
+        let is_field = |variable| matches!(variable, Variable::Unknown(_));
+        Ok(match self.quantity(item, kind, &|_| true, bound)? {
+            Quantity::Formula(formula) if formula.variables().any(is_field) => {
+                functions::of_fields(&formula, self.reader.unknowns().len())
+            }
+            given => functions::of_quantity(given),
+        })
+    }
+
+    /// A number or a formula of position.
+    pub(crate) fn of_position(
+        &mut self,
+        item: &Item,
+        kind: Kind,
+        bound: Bound,
+    ) -> Result<Function, Mistake> {
+        let is_position = |variable| matches!(variable, Variable::Position(_));
+        let formula = self.reader.formula(item, kind, &is_position)?;
+        match formula.as_constant() {
+            Some(_) => self.reader.bounded(item, kind, bound).map(Function::from),
+            None => Ok(functions::of_formula(&formula)),
+        }
+    }
+
+    /// With a capacity, a coefficient of this kind has that capacity's unit as a factor.
+    pub(super) fn transport_kind(&self, kind: Kind) -> Kind {
+        if self.has_capacity {
+            Kind::ANY_DIFFERENCE
+        } else {
+            kind
+        }
     }
 
     pub(crate) fn diffusivity(&mut self, item: &Item) -> Result<Diffusivity, Mistake> {
         let is_table = matches!(item.list(), Ok([first, ..]) if first.list().is_ok());
         if is_table || item.list().is_err() {
             return self
-                .function(item, Kind::DIFFUSIVITY, Bound::NonNegative)
+                .coupled(
+                    item,
+                    self.transport_kind(Kind::DIFFUSIVITY),
+                    Bound::NonNegative,
+                )
                 .map(Diffusivity::new);
         }
         let mut along = axes::per_axis(item, self.dimension)?
@@ -182,95 +222,12 @@ impl Keys<'_> {
         along.try_fold(Diffusivity::new(0.0), |all, (item, axis)| {
             Ok(all.with_axis(
                 axis,
-                self.function(item, Kind::DIFFUSIVITY, Bound::NonNegative)?,
+                self.coupled(
+                    item,
+                    self.transport_kind(Kind::DIFFUSIVITY),
+                    Bound::NonNegative,
+                )?,
             ))
         })
-    }
-
-    /// The item that sets each side, for those that have one. A named side goes before `all`.
-    pub(crate) fn sides<'b>(&self, boundary: &'b Item) -> Result<Vec<(Side, &'b Item)>, Mistake> {
-        let sides = &Side::ALL[..2 * self.dimension];
-        let names: Vec<String> = sides.iter().map(Side::to_string).collect();
-        let section = boundary.section(
-            &names
-                .iter()
-                .map(String::as_str)
-                .chain(["all"])
-                .collect::<Vec<_>>(),
-        )?;
-        let items: Vec<Option<&Item>> = names
-            .iter()
-            .map(|name| section.optional(name).or(section.optional("all")))
-            .collect();
-        for (pair, axis) in items.chunks(2).zip(Axis::ALL) {
-            let periodic: Vec<_> = pair
-                .iter()
-                .flatten()
-                .filter(|item| item.text().is_ok_and(|word| word == "periodic"))
-                .collect();
-            if let [alone] = periodic[..] {
-                return Err(alone.mistake(format!(
-                    "makes only one side along {axis} periodic; both or neither must be"
-                )));
-            }
-        }
-        Ok(sides
-            .iter()
-            .zip(items)
-            .filter_map(|(&side, item)| Some((side, item?)))
-            .collect())
-    }
-
-    /// A side that is one of `words`, or else `None` for a table.
-    pub(crate) fn side_word<T: Clone>(
-        item: &Item,
-        words: &[(&str, T)],
-    ) -> Result<Option<T>, Mistake> {
-        match item.value {
-            Value::Table(_) => Ok(None),
-            _ => item.choice(words).map(Some).map_err(|mistake| {
-                mistake
-                    .with_help("a side can also be a table, such as { value = 0 } or { flux = 1 }")
-            }),
-        }
-    }
-
-    /// A side with a given value, or with a given flux and exchange. `bound` holds for values of u.
-    pub(crate) fn condition(
-        &mut self,
-        side: Section<'_>,
-        bound: Bound,
-    ) -> Result<Boundary, Mistake> {
-        side.exclude("value", &SIDE_KEYS[1..])?;
-        let mut read = |key, kind, bound| side.read(key, |item| self.function(item, kind, bound));
-        let (value, flux) = (
-            read("value", Kind::ANY, bound)?,
-            read("flux", Kind::ANY, Bound::Any)?,
-        );
-        Ok(
-            match (
-                value,
-                flux,
-                read("transfer", Kind::VELOCITY, Bound::NonNegative)?,
-                read("ambient", Kind::ANY, bound)?,
-            ) {
-                (Some(value), ..) => Boundary::dirichlet(value),
-                (_, _, None, Some(_)) => return Err(side.item().missing("transfer")),
-                (_, None, None, _) => {
-                    return Err(side.item().mistake(format!(
-                        "needs {}",
-                        list(SIDE_KEYS[..3].iter().copied(), "or")
-                    )));
-                }
-                (_, Some(flux), None, _) => Boundary::neumann(flux),
-                (_, flux, Some(transfer), ambient) => {
-                    let [flux, ambient] = [flux, ambient].map(|part| part.unwrap_or(0.0.into()));
-                    Boundary::robin(
-                        transfer.clone(),
-                        functions::with_exchange(flux, transfer, ambient),
-                    )
-                }
-            },
-        )
     }
 }

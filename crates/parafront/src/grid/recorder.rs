@@ -1,12 +1,14 @@
 //! Writes a grid run's history, fields and plots as it goes.
 
 use adi::{Axis, Field, Grid};
-use parafront_plot::{Axis as Scale, HeatMap, LinePlot, Series};
+use parafront_plot::{Axis as Scale, LinePlot, Series};
 
 use super::{
     case::GridCase,
     frames::{self, Frame, Frames},
     history::History,
+    maps::Maps,
+    results::Meter,
 };
 use crate::{
     digits::significant,
@@ -15,6 +17,7 @@ use crate::{
 
 pub(super) struct Recorder<'a> {
     case: &'a GridCase,
+    meter: Meter,
     pub(super) folder: Folder,
     pub(super) history: History,
     stems: Vec<String>,
@@ -28,20 +31,26 @@ impl<'a> Recorder<'a> {
     pub(super) fn new(
         case: &'a GridCase,
         mut folder: Folder,
-        grid: &Grid,
+        (grid, meter): (&Grid, Meter),
         start: f64,
         history: History,
         frames: Option<Vec<Frame>>,
     ) -> Self {
         let columns: Vec<String> = ["time".into()]
             .into_iter()
-            .chain(case.result_names())
+            .chain(
+                case.presentation
+                    .gauges
+                    .iter()
+                    .map(|gauge| gauge.name.clone()),
+            )
             .collect();
         folder.add_index(frames::SERIES);
         let mut recorder = Self {
             case,
+            meter,
             history: history.continued(columns),
-            stems: file_stems(&case.names),
+            stems: file_stems(&case.presentation.fields),
             frames: Frames::new(frames, start, &folder),
             profiles: Vec::new(),
             folder,
@@ -62,7 +71,12 @@ impl<'a> Recorder<'a> {
     }
 
     fn sample(&mut self, time: f64, fields: &[Field]) {
-        let values = self.case.measure(fields).map(|reading| reading.value);
+        let values = self
+            .case
+            .presentation
+            .gauges
+            .iter()
+            .map(|gauge| self.meter.value(gauge, fields));
         self.history.push(time, values);
     }
 
@@ -74,7 +88,7 @@ impl<'a> Recorder<'a> {
         self.write_fields(&label, &title, time, fields, drawn);
     }
 
-    pub(super) fn finish(&mut self, time: f64, fields: &[Field], extinction_time: Option<f64>) {
+    pub(super) fn finish(&mut self, time: f64, fields: &[Field], events: &[(&str, f64)]) {
         self.write_fields(
             frames::FINAL,
             &frames::title(time, fields),
@@ -83,7 +97,7 @@ impl<'a> Recorder<'a> {
             true,
         );
         self.frames.write_series(&mut self.folder);
-        self.write_history(extinction_time);
+        self.write_history(events);
         self.profiles.dedup_by_key(|(time, _)| *time);
         if !self.profiles.is_empty() {
             self.draw_profiles();
@@ -92,13 +106,17 @@ impl<'a> Recorder<'a> {
 
     fn write_fields(&mut self, label: &str, title: &str, time: f64, fields: &[Field], drawn: bool) {
         self.sample(time, fields);
-        let (grid, names) = (fields[0].grid(), &self.case.names);
+        let (grid, names) = (fields[0].grid(), &self.case.presentation.fields);
         let is_written = self.folder.write(&frames::vtk_name(label), &mut |file| {
             arrays::vtk(file, grid, title, names.iter().zip(fields))
         });
         if is_written {
             self.frames.list(label, time, &mut self.folder);
         }
+        let maps = Maps::new(
+            grid,
+            self.case.presentation.front.map(|field| &fields[field]),
+        );
         for ((name, stem), field) in names.iter().zip(&self.stems).zip(fields) {
             let shape = &grid.shape()[..grid.dimension()];
             self.folder
@@ -106,7 +124,7 @@ impl<'a> Recorder<'a> {
                     arrays::npy(file, shape, field.values())
                 });
             let subject = format!("{name} at t = {} s", significant(time, 6));
-            draw_maps(
+            maps.draw(
                 &mut self.folder,
                 &format!("{stem}-{label}"),
                 name,
@@ -133,38 +151,45 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    fn write_history(&mut self, extinction_time: Option<f64>) {
+    fn write_history(&mut self, events: &[(&str, f64)]) {
         let History { columns, rows, .. } = &self.history;
         let headings: Vec<&str> = columns.iter().map(String::as_str).collect();
         self.folder
             .write_csv("history.csv", &headings, &mut rows.iter().cloned());
-        let per_field = (columns.len() - 1) / self.stems.len();
-        for (index, (name, stem)) in self.case.names.iter().zip(&self.stems).enumerate() {
-            let mass = 1 + index * per_field;
-            for (kind, quantity, shown) in [
-                ("mass", format!("mass of {name}"), mass..mass + 1),
-                ("range", name.clone(), mass + 1..mass + per_field),
-            ] {
-                let curves = shown.map(|column| {
-                    Series::line(
-                        &columns[column],
-                        rows.iter().map(|row| (row[0], row[column])),
-                    )
-                });
-                let title = self.folder.title(&format!("{quantity} against time"));
-                let plot = LinePlot::new(title, Scale::linear("time (s)"), Scale::linear(quantity))
-                    .with_all(curves);
-                let plot = extinction_time
-                    .into_iter()
-                    .fold(plot, |plot, time| plot.with_event("extinction", time));
-                self.folder
-                    .write_svg(&format!("{stem}-{kind}.svg"), plot.to_svg());
-            }
+        for chart in &self.case.presentation.charts {
+            // The first column is the time.
+            let curves = chart.gauges.clone().map(|gauge| {
+                Series::line(
+                    &columns[gauge + 1],
+                    rows.iter().map(|row| (row[0], row[gauge + 1])),
+                )
+            });
+            let title = self
+                .folder
+                .title(&format!("{} against time", chart.quantity));
+            let plot = LinePlot::new(
+                title,
+                Scale::linear("time (s)"),
+                Scale::linear(&chart.quantity),
+            )
+            .with_all(curves);
+            let plot = events
+                .iter()
+                .fold(plot, |plot, &(name, time)| plot.with_event(name, time));
+            self.folder
+                .write_svg(&format!("{}.svg", chart.stem), plot.to_svg());
         }
     }
 
     fn draw_profiles(&mut self) {
-        for (index, (name, stem)) in self.case.names.iter().zip(&self.stems).enumerate() {
+        for (index, (name, stem)) in self
+            .case
+            .presentation
+            .fields
+            .iter()
+            .zip(&self.stems)
+            .enumerate()
+        {
             let curves = self.profiles.iter().map(|(time, fields)| {
                 let (nodes, values) = (fields[index].grid().nodes(Axis::X), fields[index].values());
                 Series::line(
@@ -178,48 +203,5 @@ impl<'a> Recorder<'a> {
             self.folder
                 .write_svg(&format!("{stem}-profiles.svg"), plot.to_svg());
         }
-    }
-}
-
-/// The heat map of a plane field, or those of a box's three middle planes.
-fn draw_maps(folder: &mut Folder, stem: &str, name: &str, subject: &str, field: &Field) {
-    let grid = field.grid();
-    // After an extinction, zero keeps the colour that it had before.
-    let colour = match [field.min(), field.max()] {
-        [0.0, 0.0] => Scale::linear(name).with_range(0.0, 1.0),
-        _ => Scale::linear(name),
-    };
-    let normals: &[Axis] = match grid.dimension() {
-        1 => &[],
-        2 => &[Axis::Z],
-        _ => &Axis::ALL,
-    };
-    for &normal in normals {
-        let [across, up] = normal.others();
-        let middle = grid.intervals(normal) / 2;
-        let value = |i, j| {
-            field.values()
-                [middle * grid.stride(normal) + i * grid.stride(across) + j * grid.stride(up)]
-        };
-        let plane = (0..=grid.intervals(up))
-            .flat_map(|j| (0..=grid.intervals(across)).map(move |i| value(i, j)));
-        let (file, subject) = if grid.dimension() == 2 {
-            (format!("{stem}.svg"), subject.into())
-        } else {
-            let subject = format!(
-                "{subject}, {normal} = {} m",
-                significant(grid.nodes(normal)[middle], 4)
-            );
-            (format!("{stem}-{across}{up}.svg"), subject)
-        };
-        let [x, y] = [across, up].map(|axis| format!("{axis} (m)"));
-        let map = HeatMap::new(
-            folder.title(&subject),
-            (&x, grid.nodes(across)),
-            (&y, grid.nodes(up)),
-            colour.clone(),
-            &plane.collect::<Vec<_>>(),
-        );
-        folder.write_svg(&file, map.to_svg());
     }
 }

@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
-use adi::Stop;
+use adi::{Event, Stop};
 
 use super::{
     blame::blame,
-    case::{GridCase, Reading},
+    case::GridCase,
     recorder::Recorder,
+    results::{Meter, Reading, Sharpness},
     saved::{self, Saved},
     simulation::{Error, Simulation, Start},
 };
@@ -43,8 +44,11 @@ pub(crate) struct Storage<'a> {
 impl GridCase {
     /// Sets the solver up at a level of refinement and takes a step, which tries every formula.
     pub(crate) fn check(&self, case: &Case<'_>, level: i32) -> Result<(), Mistake> {
-        match self.start(case, level, None)?.advance(self.horizon()) {
-            Err(error) if error.input().is_some() => Err(blame(case.root, &error)),
+        match self
+            .start(case, level, None)?
+            .advance(self.horizon(), &mut [])
+        {
+            Err(error) if error.is_about_input() => Err(blame(case.root, &error)),
             _ => Ok(()),
         }
     }
@@ -58,12 +62,14 @@ impl GridCase {
             self.start(case, level, None)?,
             self.axes.intervals_at(level)?,
         );
-        self.drive(&mut *simulation, &intervals, &mut |_| true)
+        let meter = Meter::new(&*simulation, Sharpness::Cubic);
+        let mut events = self.events(&meter, &[]);
+        self.drive(&mut *simulation, &mut events, &intervals, &mut |_, _| true)
             .map_err(|error| blame(case.root, &error))?;
         Ok(Level {
             intervals,
             steps: simulation.steps(),
-            readings: self.readings(&*simulation),
+            readings: self.readings(&*simulation, &meter, &events),
         })
     }
 
@@ -74,23 +80,32 @@ impl GridCase {
     ) -> Result<(Report, Option<Folder>), Mistake> {
         let resume = storage.resume;
         let saved = resume
-            .map(|path| Saved::read(path, case.model, &self.names))
+            .map(|path| Saved::read(path, case.model, &self.presentation.fields))
             .transpose()?;
         if saved.is_none() {
             self.check(case, 0)?;
         }
         let mut simulation = self.start(case, 0, resume.zip(saved.as_ref()))?;
         let start = simulation.now();
+        let meter = Meter::new(&*simulation, Sharpness::Linear);
+        let mut events = self.events(&meter, saved.as_ref().map_or(&[], |saved| &saved.events));
         let (history, frames) = match saved {
             Some(saved) => (saved.history, saved.frames),
             None => (Default::default(), Some(Vec::new())),
         };
         let grid = simulation.fields()[0].grid();
-        let mut recorder = (storage.open_folder)()?
-            .map(|folder| Recorder::new(self, folder, grid, start, history, frames));
-        let save = |recorder: &mut Recorder<'_>, simulation: &dyn Simulation| {
+        let mut recorder = (storage.open_folder)()?.map(|folder| {
+            Recorder::new(self, folder, (grid, meter.clone()), start, history, frames)
+        });
+        let save = |recorder: &mut Recorder<'_>, simulation: &dyn Simulation, events: &[Event]| {
             if storage.save_state {
-                saved::write(recorder, case.model, &self.names, simulation);
+                saved::write(
+                    recorder,
+                    case.model,
+                    &self.presentation.fields,
+                    simulation,
+                    &self.occurrences(events),
+                );
             }
         };
 
@@ -100,25 +115,30 @@ impl GridCase {
             .enumerate()
             .skip_while(|&(_, &time)| time < start)
             .peekable();
-        let outcome = self.drive(&mut *simulation, &self.axes.intervals, &mut |simulation| {
-            let Some(recorder) = &mut recorder else {
-                return true;
-            };
-            let (time, fields) = (simulation.now(), simulation.fields());
-            recorder.step(simulation.steps().accepted, time, fields);
-            while let Some((index, _)) = pending.next_if(|&(_, &wanted)| wanted <= time) {
-                recorder.snapshot(index, time, fields);
-                save(recorder, simulation);
-            }
-            !recorder.folder.has_failed()
-        });
+        let outcome = self.drive(
+            &mut *simulation,
+            &mut events,
+            &self.axes.intervals,
+            &mut |simulation, events| {
+                let Some(recorder) = &mut recorder else {
+                    return true;
+                };
+                let (time, fields) = (simulation.now(), simulation.fields());
+                recorder.step(simulation.steps().accepted, time, fields);
+                while let Some((index, _)) = pending.next_if(|&(_, &wanted)| wanted <= time) {
+                    recorder.snapshot(index, time, fields);
+                    save(recorder, simulation, events);
+                }
+                !recorder.folder.has_failed()
+            },
+        );
         if let Some(recorder) = &mut recorder {
-            recorder.finish(
-                simulation.now(),
-                simulation.fields(),
-                simulation.extinction_time(),
-            );
-            save(recorder, &*simulation);
+            let extinction = simulation
+                .extinction_time()
+                .map(|time| ("extinction", time));
+            let marks: Vec<_> = self.event_times(&events).chain(extinction).collect();
+            recorder.finish(simulation.now(), simulation.fields(), &marks);
+            save(recorder, &*simulation, &events);
         }
 
         let mut report = Report::new(case);
@@ -126,7 +146,7 @@ impl GridCase {
             (name, Measure::new(reading.value, None, reading.unit))
         };
         report.results = self
-            .readings(&*simulation)
+            .readings(&*simulation, &meter, &events)
             .into_iter()
             .map(result)
             .collect();
@@ -151,7 +171,7 @@ impl GridCase {
     ) -> Result<Box<dyn Simulation>, Mistake> {
         let grid = self.axes.grid(level)?;
         // Sampling the initial fields of a grid that cannot be solved would take long.
-        grid.check_memory(ARRAYS_PER_FIELD * self.names.len())
+        grid.check_memory(ARRAYS_PER_FIELD * self.presentation.fields.len())
             .map_err(|error| blame(case.root, &error.into()))?;
         let start = Start {
             grid: &grid,
@@ -196,18 +216,21 @@ impl GridCase {
     fn drive(
         &self,
         simulation: &mut dyn Simulation,
+        events: &mut [Event],
         intervals: &[usize],
-        observer: &mut dyn FnMut(&dyn Simulation) -> bool,
+        observer: &mut dyn FnMut(&dyn Simulation, &[Event]) -> bool,
     ) -> Result<Stop, Error> {
         let mut progress = Progress::new(self.start_time, self.end_time);
         let mut stop = if simulation.extinction_time().is_some() {
             Stop::Extinction
+        } else if self.has_stopped(events) {
+            Stop::Event
         } else {
             Stop::Step
         };
         loop {
-            match (observer(simulation), stop) {
-                (true, Stop::Step) => stop = simulation.advance(self.horizon())?,
+            match (observer(simulation, events), stop) {
+                (true, Stop::Step) => stop = simulation.advance(self.horizon(), events)?,
                 (false, Stop::Step) => return Ok(Stop::Observer),
                 _ => return Ok(stop),
             }
@@ -221,20 +244,24 @@ impl GridCase {
         }
     }
 
-    fn readings(&self, simulation: &dyn Simulation) -> Vec<(String, Reading)> {
-        let extinction = simulation.extinction_time().map(|value| {
-            (
-                "extinction_time".into(),
-                Reading {
-                    value,
-                    unit: "s",
-                    scale: value,
-                },
-            )
-        });
-        self.result_names()
-            .zip(self.measure(simulation.fields()))
-            .chain(extinction)
+    fn readings(
+        &self,
+        simulation: &dyn Simulation,
+        meter: &Meter,
+        events: &[Event],
+    ) -> Vec<(String, Reading)> {
+        let gauges = self.presentation.gauges.iter();
+        let states =
+            gauges.map(|gauge| (gauge.name.clone(), meter.read(gauge, simulation.fields())));
+        let extinction = simulation
+            .extinction_time()
+            .map(|time| ("extinction_time".into(), time));
+        let times = self
+            .event_times(events)
+            .map(|(name, time)| (format!("time.{name}"), time));
+        let times = extinction.into_iter().chain(times);
+        states
+            .chain(times.map(|(name, time)| (name, Reading::of_time(time))))
             .collect()
     }
 }

@@ -5,6 +5,7 @@ use std::{io::Read, path::Path};
 use serde::Deserialize;
 
 use super::{
+    events::Occurrence,
     frames::Frame,
     history::History,
     recorder::Recorder,
@@ -25,6 +26,7 @@ pub(super) struct Saved {
     pub(super) history: History,
     /// Release 1.0 did not record them.
     pub(super) frames: Option<Vec<Frame>>,
+    pub(super) events: Vec<Occurrence>,
 }
 
 pub(super) fn write(
@@ -32,6 +34,7 @@ pub(super) fn write(
     model: &str,
     names: &[String],
     simulation: &dyn Simulation,
+    events: &[Occurrence],
 ) {
     let (names, history) = (serde_json::json!(names), &recorder.history);
     recorder.folder.write_synced(FILE_NAME, &mut |file| {
@@ -42,6 +45,8 @@ pub(super) fn write(
         serde_json::to_writer(&mut *file, history)?;
         write!(file, r#","frames":"#)?;
         serde_json::to_writer(&mut *file, &recorder.frames.written)?;
+        write!(file, r#","events":"#)?;
+        serde_json::to_writer(&mut *file, events)?;
         write!(file, r#","state":"#)?;
         simulation.save(file)?;
         writeln!(file, "}}")
@@ -60,6 +65,8 @@ impl Saved {
             fields: Vec<String>,
             history: History,
             frames: Option<Vec<Frame>>,
+            #[serde(default)]
+            events: Vec<Occurrence>,
         }
         let mut json = Vec::new();
         let read = |mut file: std::io::Take<_>| file.read_to_end(&mut json).map_err(Unreadable::Io);
@@ -94,6 +101,7 @@ impl Saved {
             state: SavedState(json),
             history: header.history,
             frames: header.frames,
+            events: header.events,
         })
     }
 }

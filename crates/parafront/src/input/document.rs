@@ -14,7 +14,8 @@ use crate::diagnostic::{Mistake, Place, Source, list};
 pub(crate) struct Item {
     /// The last part of `path`.
     pub(crate) key: String,
-    /// As the user would write it: `surface.convection.coefficient`. Empty for the document.
+    /// As the user would write it: `surface.convection.coefficient`. Empty for the document. The
+    /// tables of a list are counted from 1: `regions.2.density`.
     pub(crate) path: String,
     pub(crate) key_place: Place,
     pub(crate) place: Place,
@@ -90,8 +91,12 @@ impl Item {
                 number(whole.ok().map(|whole| whole as f64))?
             }
             DeValue::Array(array) => {
-                let elements = array.iter().map(|element| {
-                    Self::convert(source, key.clone(), path.clone(), element.span(), element)
+                let elements = array.iter().zip(1..).map(|(element, number): (_, usize)| {
+                    let path = match element.get_ref() {
+                        DeValue::Table(_) => join(&path, &number.to_string()),
+                        _ => path.clone(),
+                    };
+                    Self::convert(source, key.clone(), path, element.span(), element)
                 });
                 Value::List(elements.collect::<Result<_, _>>()?)
             }

@@ -33,6 +33,13 @@ pub(crate) fn apply(root: &mut Item, assignment: &str) -> Result<(), Mistake> {
     for (key, span) in parents {
         let path = join(&table.path, key);
         let place = Place::new(&source, span.clone());
+        if let Some(index) = listed_table(table, key, &place)? {
+            table = match &mut table.value {
+                Value::List(tables) => &mut tables[index],
+                _ => return Err(malformed()),
+            };
+            continue;
+        }
         let entries = entries(table, &place)?;
         let index = entries
             .iter()
@@ -88,6 +95,30 @@ fn keys(path: &str) -> Option<Vec<(String, std::ops::Range<usize>)>> {
             .map(|part| (part.key.clone(), part.key_place.span.clone()))
             .collect(),
     )
+}
+
+/// If `list` holds tables, the index of the one that `key` numbers from 1.
+fn listed_table(list: &Item, key: &str, at: &Place) -> Result<Option<usize>, Mistake> {
+    let Ok(
+        tables @ [
+            Item {
+                value: Value::Table(_),
+                ..
+            },
+            ..,
+        ],
+    ) = list.list()
+    else {
+        return Ok(None);
+    };
+    match key.parse::<usize>() {
+        Ok(number) if (1..=tables.len()).contains(&number) => Ok(Some(number - 1)),
+        _ => Err(at.mistake(format!(
+            "`{}` is a list, so a number from 1 to {} comes next",
+            list.path,
+            tables.len()
+        ))),
+    }
 }
 
 fn entries<'a>(table: &'a mut Item, at: &Place) -> Result<&'a mut Vec<Item>, Mistake> {

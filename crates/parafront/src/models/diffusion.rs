@@ -7,8 +7,8 @@ use std::{
 };
 
 use adi::{
-    Boundaries, Boundary, Diffusivity, Field, Function, Grid, Law, Problem, Row, Scheme, Solver,
-    Source, Stop,
+    Boundaries, Boundary, Diffusivity, Event, Field, Function, Grid, Law, Point, Problem, Row,
+    Scheme, Solver, Source, Stepping, Stop,
 };
 
 use super::model::{self, Model};
@@ -16,7 +16,8 @@ use crate::{
     diagnostic::Mistake,
     formula::{Formula, Program, Values, Variable},
     grid::{
-        self, Equations, GridCase, Keys, NEEDS_END_TIME, SIDE_KEYS, Simulation, Start, functions,
+        self, Equations, GridCase, Integral, Keys, NEEDS_END_TIME, Presentation, Simulation, Start,
+        functions,
     },
     input::document::Section,
     output::Steps,
@@ -28,7 +29,14 @@ pub(super) const MODEL: Model = Model {
     name: "diffusion",
     about: "Linear or nonlinear diffusion with sources, on a grid",
     template: include_str!("../../templates/diffusion.toml"),
-    keys: &["start_time", "grid", "equation", "boundary"],
+    keys: &[
+        "start_time",
+        "seed",
+        "grid",
+        "equation",
+        "boundary",
+        "events",
+    ],
     variables,
     read,
 };
@@ -136,7 +144,7 @@ impl Diffusion {
                 ],
             )? {
                 Some(boundary) => boundary,
-                None => keys.condition(item.section(&SIDE_KEYS)?, Bound::Any)?,
+                None => keys.condition(item, Bound::Any)?,
             };
             boundaries = boundaries.with_side(side, boundary);
         }
@@ -148,7 +156,7 @@ impl Diffusion {
             .and_then(|solver| solver.optional("scheme"))
             .map(|item| item.choice(&schemes));
         Ok(Self {
-            initial: keys.initial(equation.required("initial")?)?,
+            initial: keys.initial(equation.required("initial")?, Kind::ANY)?,
             diffusivity: equation
                 .read("diffusivity", |item| keys.diffusivity(item))?
                 .unwrap_or(1.0.into()),
@@ -187,6 +195,10 @@ impl Diffusion {
 }
 
 impl Equations for Diffusion {
+    fn presentation(&self, probes: &[(&str, Point)]) -> Presentation {
+        Presentation::of_species(vec!["u".into()], probes)
+    }
+
     fn start(&self, start: Start<'_>) -> Result<Box<dyn Simulation>, grid::Error> {
         let problem = self.problem(start.grid, start.time)?;
         let solver = match start.saved {
@@ -202,8 +214,8 @@ impl Equations for Diffusion {
 }
 
 impl Simulation for Solver {
-    fn advance(&mut self, end_time: f64) -> Result<Stop, grid::Error> {
-        Ok(self.step(end_time)?)
+    fn advance(&mut self, end_time: f64, events: &mut [Event]) -> Result<Stop, grid::Error> {
+        Ok(self.step_watching(end_time, events)?)
     }
 
     fn now(&self) -> f64 {
@@ -216,6 +228,10 @@ impl Simulation for Solver {
 
     fn steps(&self) -> Steps {
         self.stats().into()
+    }
+
+    fn integral(&self, _: usize) -> Integral {
+        Integral::default()
     }
 
     fn extinction_time(&self) -> Option<f64> {

@@ -3,6 +3,7 @@
 mod ablation;
 mod diffusion;
 mod droplet;
+mod heat;
 mod model;
 mod oxygen;
 mod phase_change;
@@ -19,4 +20,5 @@ pub const MODELS: &[Model] = &[
     oxygen::MODEL,
     diffusion::MODEL,
     taxis::MODEL,
+    heat::MODEL,
 ];

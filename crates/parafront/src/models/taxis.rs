@@ -5,6 +5,7 @@ use std::{
     sync::Arc,
 };
 
+use adi::{Event, Point, Stepping};
 use mol_limiters::{
     Axis, Boundary, Diffusivity, Error, Field, Function, Grid, LimiterKind, Nodes, Problem,
     Reactions, Sensitivity, Side, Solver, Species, Stop,
@@ -14,7 +15,9 @@ use super::model::{self, Model};
 use crate::{
     diagnostic::Mistake,
     formula::{Formula, Program, Variable},
-    grid::{self, Equations, GridCase, Keys, SIDE_KEYS, Simulation, Start, axes, functions},
+    grid::{
+        self, Equations, GridCase, Integral, Keys, Presentation, Simulation, Start, axes, functions,
+    },
     input::document::Section,
     limits,
     output::Steps,
@@ -26,7 +29,7 @@ pub(super) const MODEL: Model = Model {
     name: "taxis",
     about: "Species that diffuse, drift, follow gradients and react, on a grid",
     template: include_str!("../../templates/taxis.toml"),
-    keys: &["start_time", "grid", "species"],
+    keys: &["start_time", "seed", "grid", "species", "events"],
     variables,
     read,
 };
@@ -110,13 +113,13 @@ impl Member {
         {
             let boundary = match Keys::side_word(item, &words)? {
                 Some(word) => word,
-                None => Some(keys.condition(item.section(&SIDE_KEYS)?, Bound::NonNegative)?),
+                None => Some(keys.condition(item, Bound::NonNegative)?),
             };
             sides.push((side, boundary));
         }
         Ok(Self {
             name: section.item().key.clone(),
-            initial: keys.initial(section.required("initial")?)?,
+            initial: keys.initial(section.required("initial")?, Kind::ANY)?,
             diffusivity: section
                 .read("diffusivity", |item| keys.diffusivity(item))?
                 .unwrap_or(0.0.into()),
@@ -210,6 +213,11 @@ impl Taxis {
 }
 
 impl Equations for Taxis {
+    fn presentation(&self, probes: &[(&str, Point)]) -> Presentation {
+        let names = self.species.iter().map(|member| member.name.clone());
+        Presentation::of_species(names.collect(), probes)
+    }
+
     fn start(&self, start: Start<'_>) -> Result<Box<dyn Simulation>, grid::Error> {
         let problem = self.problem(start.grid, start.time)?;
         let solver = match start.saved {
@@ -225,8 +233,8 @@ impl Equations for Taxis {
 }
 
 impl Simulation for Solver {
-    fn advance(&mut self, end_time: f64) -> Result<Stop, grid::Error> {
-        Ok(self.step(end_time)?)
+    fn advance(&mut self, end_time: f64, events: &mut [Event]) -> Result<Stop, grid::Error> {
+        Ok(self.step_watching(end_time, events)?)
     }
 
     fn now(&self) -> f64 {
@@ -241,8 +249,8 @@ impl Simulation for Solver {
         self.stats().into()
     }
 
-    fn extinction_time(&self) -> Option<f64> {
-        None
+    fn integral(&self, _: usize) -> Integral {
+        Integral::default()
     }
 
     fn save(&self, file: &mut dyn Write) -> io::Result<()> {

@@ -6,6 +6,7 @@ mod quantity;
 mod reader;
 mod scope;
 mod tables;
+mod thermal;
 mod times;
 
 pub(crate) use bound::Bound;
@@ -13,4 +14,5 @@ pub(crate) use case::Case;
 pub(crate) use quantity::Quantity;
 pub(crate) use reader::Reader;
 pub(crate) use scope::Variables;
+pub(crate) use thermal::{FaceLoads, LoadKey, MATERIAL_KEYS, initial_phase, material_key};
 pub(crate) use times::{output_times, tolerance};

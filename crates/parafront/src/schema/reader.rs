@@ -114,6 +114,25 @@ impl<'a> Reader<'a> {
         kind: Kind,
         allowed: &dyn Fn(Variable) -> bool,
     ) -> Result<Formula, Mistake> {
+        let formula = self.formula_with_noise(item, kind, allowed)?;
+        if formula
+            .variables()
+            .any(|variable| matches!(variable, Variable::Noise(_)))
+        {
+            return Err(item
+                .mistake("cannot use `random()`")
+                .with_help("only an initial field on a grid can"));
+        }
+        Ok(formula)
+    }
+
+    /// As [`Self::formula`], but it may also call `random()`.
+    pub(crate) fn formula_with_noise(
+        &self,
+        item: &Item,
+        kind: Kind,
+        allowed: &dyn Fn(Variable) -> bool,
+    ) -> Result<Formula, Mistake> {
         let parsed = self.scope.parse(item, kind)?;
         parsed.doubt.into_iter().for_each(|doubt| self.warn(doubt));
         let formula = parsed.formula;

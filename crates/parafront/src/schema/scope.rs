@@ -9,7 +9,8 @@ use std::{
 use crate::{
     diagnostic::{Mistake, Place, list},
     formula::{
-        Formula, Meaning, Problem, Program, SyntaxError, Variable, function_names, is_identifier,
+        Formula, Meaning, NOISE, Problem, Program, SyntaxError, Variable, function_names,
+        is_identifier,
     },
     input::{
         document::{Item, Value},
@@ -135,7 +136,7 @@ impl<'a> Scope<'a> {
             Value::Text(text) => text,
             _ => return Err(Refusal::Unit(item.must_be("a number or a formula"))),
         };
-        match self.without_unit(text) {
+        match self.without_unit(item, text) {
             Ok(parsed) => self
                 .check_parameters(item, kind, parsed)
                 .map_err(Refusal::Unit),
@@ -143,13 +144,14 @@ impl<'a> Scope<'a> {
         }
     }
 
-    fn without_unit(&self, text: &str) -> Result<Parsed<'a>, SyntaxError> {
+    fn without_unit(&self, item: &Item, text: &str) -> Result<Parsed<'a>, SyntaxError> {
         let named = RefCell::new(Vec::new());
         let formula = Formula::parse(text, &|name| match self.parameters.get_key_value(name) {
             Some((&name, parsed)) => {
                 named.borrow_mut().push(name);
                 Some(Meaning::Formula(&parsed.formula))
             }
+            None if name == NOISE => Some(Meaning::Variable(noise_of(item))),
             None if self.definition(name).is_some() => Some(Meaning::Pending),
             None => self.variable(name).map(Meaning::Variable),
         })?;
@@ -194,7 +196,7 @@ impl<'a> Scope<'a> {
         let is_name = self.definition(first_word).is_some() || self.variable(first_word).is_some();
         let is_call = function_names().any(|name| name == first_word) && tail.contains('(');
         let is_doubtful = is_name && (kind == Kind::ANY || kind.unit(tail).is_err());
-        let parsed = self.without_unit(head);
+        let parsed = self.without_unit(item, head);
         let (Ok(mut parsed), true) = (
             parsed,
             is_junction && !(has_number || is_call || is_doubtful),
@@ -316,6 +318,12 @@ impl<'a> Scope<'a> {
             _ => mistake,
         }
     }
+}
+
+/// Each key has noise of its own, by the FNV-1a hash of its path.
+fn noise_of(item: &Item) -> Variable {
+    let mix = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+    Variable::Noise(item.path.bytes().fold(0xcbf2_9ce4_8422_2325, mix))
 }
 
 /// Where bytes of an item's text stand in its file. With escapes in the text, that is not known.

@@ -1,8 +1,10 @@
 //! The command, run as a user runs it.
 
 mod commands;
+mod equations;
 mod exact;
 mod files;
+mod heat;
 mod inputs;
 mod mistakes;
 mod outputs;
