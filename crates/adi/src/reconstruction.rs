@@ -75,7 +75,8 @@ impl Field {
         for node in self.peaks(sign) {
             let peak = self.climb(node, sign);
             let gain = sign * (peak.value - best.value);
-            if gain > peak.error {
+            // A gain counts if it exceeds the first term left out.
+            if gain * SAFETY > peak.error {
                 best = peak;
             } else if gain > 0.0 {
                 // The cubic may only overshoot, as it does at the foot of a steep layer.
