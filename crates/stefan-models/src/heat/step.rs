@@ -14,9 +14,9 @@ use super::{Error, State, explicit};
 
 /// For each dimension, the stages at which an explicit step costs about as much as an implicit one.
 const MAX_STAGES: [usize; 3] = [12, 60, 80];
-/// The error of a step is taken as this times h²·H″: that of the implicit method's first-order
-/// companion. Both methods advance at order 2, so the global error is proportional to the tolerance.
-const ERROR_CONSTANT: f64 = 0.2;
+/// The tolerance bounds this times h²·H″. A step of either method errs by about this times h³·H‴, so
+/// over the time in which the solution changes the errors add up to about the tolerance.
+const ERROR_CONSTANT: f64 = 0.05;
 /// The tolerance refers to the span of the temperatures, but at least to this fraction of the highest.
 const LEAST_SPAN: f64 = 1e-6;
 /// No error below this fraction of the highest temperature is asked for.

@@ -121,10 +121,16 @@ fn manufactured_solutions_are_of_order_two() {
                     Face::flux(Function::of_space_time(radiated)).with_radiation(1.0, 100.0),
                 );
             }
-            let state = solve(problem, StepControl::new(1e-6), 0.3);
+            let state = solve(
+                problem,
+                StepControl::new(1e-3 / (intervals * intervals) as f64),
+                0.3,
+            );
             greatest_error(state.temperature(), |point| wave.temperature(point, 0.3))
         };
-        assert_order_two([6, 12].map(error));
+        println!("{geometry} in {dimension} dimensions");
+        let coarse = if dimension == 3 { 8 } else { 24 };
+        assert_order_two([coarse, 2 * coarse].map(error));
     }
 }
 
