@@ -2,6 +2,7 @@
 
 pub mod fronts;
 pub mod grids;
+pub mod heat;
 mod lapack;
 pub mod linalg;
 pub mod taxis_paper;
