@@ -2,6 +2,35 @@
 
 use crate::Solution;
 
+/// A part of a [`Wall`](crate::Wall). Each is counted from 0, in the order in which they were given.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Part {
+    /// A layer.
+    Layer(usize),
+    /// The loads on the back.
+    Back,
+    /// A probe.
+    Probe(usize),
+    /// An isotherm.
+    Isotherm(usize),
+    /// A threshold.
+    Threshold(usize),
+}
+
+/// Messages count from 1.
+impl std::fmt::Display for Part {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Layer(index) => write!(f, "layer {}", index + 1),
+            Self::Back => f.write_str("the back"),
+            Self::Probe(index) => write!(f, "probe {}", index + 1),
+            Self::Isotherm(index) => write!(f, "isotherm {}", index + 1),
+            Self::Threshold(index) => write!(f, "threshold {}", index + 1),
+        }
+    }
+}
+
 /// Why a problem was refused or a run ended early.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -78,7 +107,7 @@ pub enum Error {
     },
     /// The surface returned to the melting temperature, so the initial phase would form again there.
     #[error(
-        "a second front would form at t = {time:?} s, when the surface returns to the melting temperature"
+        "a second front would form at t = {time:?} s, when the surface returns to the melting temperature; a wall can have any number"
     )]
     SecondFront {
         /// When, in seconds.
@@ -137,6 +166,43 @@ pub enum Error {
         /// By how much it missed.
         residual: f64,
     },
+    /// Something is wrong with one part of a wall.
+    #[error("{part}: {error}")]
+    Within {
+        /// The part.
+        part: Part,
+        /// What is wrong.
+        error: Box<Error>,
+    },
+    /// A source took the inside of a phase past its sharp melting point, where no front can start.
+    #[error(
+        "the source takes the inside of a phase past its melting temperature at t = {time:?} s and a depth of {depth:?} m, where no front can start; give the layer a melting range"
+    )]
+    InteriorPhaseChange {
+        /// When, in seconds.
+        time: f64,
+        /// Where, in metres below the original surface.
+        depth: f64,
+    },
+    /// A sink or the load on the back drew out more heat than a wall holds there.
+    #[error("the wall cools to absolute zero at t = {time:?} s and a depth of {depth:?} m")]
+    AbsoluteZeroInside {
+        /// When, in seconds.
+        time: f64,
+        /// Where, in metres below the original surface.
+        depth: f64,
+    },
+    /// The solution has more fine structure than the mesh can follow at this tolerance.
+    #[error("the tolerance calls for more than {limit} elements at t = {time:?} s")]
+    TooManyElements {
+        /// When, in seconds.
+        time: f64,
+        /// The most that are allowed.
+        limit: usize,
+    },
+    /// A layer starts at its melting temperature, so it could be in either phase.
+    #[error("it starts at its melting temperature, so its initial phase must be given")]
+    InitialPhaseNeeded,
     /// The observer asked to stop.
     #[error("stopped on request at t = {time:?} s")]
     Interrupted {
@@ -146,16 +212,30 @@ pub enum Error {
 }
 
 impl Error {
+    /// The part of a wall that this error concerns, if it is about one.
+    pub fn part(&self) -> Option<Part> {
+        match self {
+            Self::Within { part, .. } => Some(*part),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn within(self, part: Part) -> Self {
+        Self::Within {
+            part,
+            error: Box::new(self),
+        }
+    }
+
     /// Whether a run met this in the problem itself, so that a finer pass would meet it too.
     pub(crate) fn is_of_the_model(&self) -> bool {
-        matches!(
+        !matches!(
             self,
-            Self::InvalidLoad { .. }
-                | Self::InvalidProperty { .. }
-                | Self::SecondFront { .. }
-                | Self::AblationNeedsFlux { .. }
-                | Self::AbsoluteZero { .. }
-                | Self::CannotEvaporate { .. }
+            Self::StepTooSmall { .. }
+                | Self::TooManySteps { .. }
+                | Self::TooManyElements { .. }
+                | Self::BoxScheme(_)
+                | Self::Interrupted { .. }
         )
     }
 }

@@ -23,7 +23,9 @@ impl Input {
     fn named(name: &'static str) -> Self {
         let (group, member) = name.split_once('.').unwrap_or((name, name));
         match group {
-            "size" | "radius" | "initial_temperature" | "initial_concentration" => Self::Body(name),
+            "size" | "radius" | "initial_temperature" | "initial_concentration" | "layers" => {
+                Self::Body(name)
+            }
             "density"
             | "latent_heat"
             | "specific_heat"
@@ -35,7 +37,12 @@ impl Input {
             | "molar_mass"
             | "vapour_pressure"
             | "diffusivity"
-            | "consumption" => Self::Material(name),
+            | "consumption"
+            | "melting"
+            | "ablation"
+            | "thickness"
+            | "contact_resistance"
+            | "source" => Self::Material(name),
             "surface" => Self::Surface(member),
             "flux" | "convection" | "radiation" => Self::Surface(name),
             "gas" => Self::Gas(member),
@@ -45,13 +52,17 @@ impl Input {
 }
 
 impl Error {
-    /// The input that this error concerns, if it is about one.
+    /// The input that this error concerns, if it is about one. In a wall, [`Error::part`] says
+    /// whose input it is.
     pub fn input(&self) -> Option<Input> {
         match *self {
             Self::InvalidParameter { name, .. }
             | Self::TableTooShort { name, .. }
             | Self::InvalidLoad { name, .. }
             | Self::InvalidProperty { name, .. } => Some(Input::named(name)),
+            Self::TemperatureOutOfRange { name, .. } => Some(Input::named(name)),
+            Self::InitialPhaseNeeded => Some(Input::Body("initial_phase")),
+            Self::Within { ref error, .. } => error.input(),
             _ => None,
         }
     }

@@ -1,28 +1,36 @@
 #![doc = include_str!("../README.md")]
 
 mod curve;
+mod droplet;
 mod error;
-mod general;
 #[cfg(feature = "heat")]
 pub mod heat;
 mod input;
 mod load;
-#[allow(dead_code, unused_imports)]
 mod material;
+mod oxygen;
 mod panels;
 pub mod papers;
-#[allow(dead_code)]
+mod passes;
 mod problem;
 mod solution;
 mod solver;
+mod source;
+mod tuning;
+mod wall;
 
 pub use curve::Curve;
-pub use error::{Error, Failure};
+pub use error::{Error, Failure, Part};
 pub use input::Input;
 pub use load::Load;
 pub use material::{InitialPhase, Material, Melting, Phase};
 pub use problem::{
-    Ablation, Body, Droplet, Fuel, Gas, Oxygen, PhaseChange, Problem, Surface, Transition,
+    Ablation, Body, Droplet, Film, Fuel, Gas, Layer, Oxygen, PhaseChange, Probe, Problem, Shape,
+    Surface, Transition, Wall,
 };
-pub use solution::{EnergyBalance, Estimate, Event, EventKind, Profile, Sample, Solution, Stats};
+pub use solution::{
+    EnergyBalance, Estimate, Event, EventKind, Profile, Sample, Solution, Stats, WallResults,
+    WallSample,
+};
 pub use solver::{Progress, Solver};
+pub use source::Source;

@@ -3,7 +3,8 @@
 use std::ops::ControlFlow;
 
 use crate::error::{Allowed, require};
-use crate::{Error, Failure, Problem, Solution, general};
+use crate::passes::{self, Prepared};
+use crate::{Error, Failure, Problem, Solution, droplet, oxygen, wall};
 
 /// Where a solve has got to. It passes over the run several times, each time more finely.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -66,7 +67,17 @@ impl Solver {
         problem: impl Into<Problem>,
         mut observer: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Solution, Failure> {
-        general::solve(self, &problem.into(), &mut observer)
+        let problem = problem.into();
+        self.validate()?;
+        problem.validate()?;
+        let prepared: &dyn Prepared = match &problem {
+            Problem::Ablation(problem) => &wall::Setup::ablation(problem)?,
+            Problem::PhaseChange(problem) => &wall::Setup::phase_change(problem)?,
+            Problem::Wall(problem) => &wall::Setup::wall(problem)?,
+            Problem::Droplet(problem) => &droplet::Setup::new(problem),
+            Problem::Oxygen(problem) => &oxygen::Setup::new(problem),
+        };
+        passes::solve(self, prepared, &mut observer)
     }
 
     /// Checks the settings without solving.

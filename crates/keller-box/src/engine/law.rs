@@ -158,6 +158,8 @@ pub struct Breaks {
 pub struct Trial<'a> {
     /// The elements.
     pub elements: &'a Elements,
+    /// Its size.
+    pub size: f64,
     /// The time at which it ends.
     pub end_time: f64,
     /// The unknowns at its start.

@@ -286,6 +286,7 @@ impl Newton {
         }
         let trial = Trial {
             elements,
+            size: step.size,
             end_time: step.start_time + step.size,
             start: &step.start,
             end,

@@ -77,7 +77,7 @@ impl Face {
 
 impl From<Surface> for Face {
     fn from(surface: Surface) -> Self {
-        let loads = surface.loads(Surface::FRONT);
+        let loads = surface.loads();
         let breakpoints = loads
             .flat_map(|(_, load, _)| load.breakpoints())
             .copied()

@@ -101,6 +101,7 @@ pub(crate) struct Medium {
     joints: Vec<f64>,
     /// The rising potentials at which h(θ) is not smooth.
     kinks: Vec<f64>,
+    valid: [f64; 2],
 }
 
 impl Medium {
@@ -120,7 +121,10 @@ impl Medium {
             pieces: Vec::new(),
             joints: Vec::new(),
             kinks: Vec::new(),
+            valid: [0.0; 2],
         };
+        let [heat, conductivity] = medium.properties().map(Property::valid);
+        medium.valid = [heat[0].max(conductivity[0]), heat[1].min(conductivity[1])];
         let mut below = medium.outwards(-1.0);
         let above = medium.outwards(1.0);
         below.reverse();
@@ -296,8 +300,7 @@ impl Medium {
 
     /// The least and the greatest temperature at which both properties are valid.
     pub(crate) fn valid(&self) -> [f64; 2] {
-        let [heat, conductivity] = self.properties().map(Property::valid);
-        [heat[0].max(conductivity[0]), heat[1].min(conductivity[1])]
+        self.valid
     }
 
     /// The error for reaching `limit`, an end of the valid temperatures, at `time`.

@@ -47,7 +47,7 @@ impl Fuel {
     }
 }
 
-/// The still gas around a droplet.
+/// The gas around a droplet.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Gas {
     pub(crate) temperature: f64,
@@ -76,6 +76,86 @@ impl Gas {
     }
 }
 
+/// The film of gas and vapour around a droplet.
+///
+/// The vapour that leaves shields the droplet from the gas's heat, by the factor z/(e^z − 1) of film
+/// theory. A flow raises the transfer by the correlations of Ranz and Marshall (Chem. Eng. Prog. 48, 1952).
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Film {
+    pub(crate) lewis: f64,
+    pub(crate) vapour_specific_heat: Option<f64>,
+    pub(crate) vapour_fraction: f64,
+    /// The velocity, the viscosity and the density.
+    pub(crate) flow: Option<[f64; 3]>,
+}
+
+impl Film {
+    /// Dry, still gas with a Lewis number of 1, and a vapour with the specific heat of the gas.
+    pub fn new() -> Self {
+        Self {
+            lewis: 1.0,
+            vapour_specific_heat: None,
+            vapour_fraction: 0.0,
+            flow: None,
+        }
+    }
+
+    /// The gas's thermal diffusivity over the vapour's diffusivity in it.
+    #[must_use]
+    pub fn with_lewis(mut self, lewis: f64) -> Self {
+        self.lewis = lewis;
+        self
+    }
+
+    /// In J/(kg K).
+    #[must_use]
+    pub fn with_vapour_specific_heat(mut self, specific_heat: f64) -> Self {
+        self.vapour_specific_heat = Some(specific_heat);
+        self
+    }
+
+    /// The mass fraction of vapour far away. A droplet that is below its dew point grows.
+    #[must_use]
+    pub fn with_vapour_fraction(mut self, fraction: f64) -> Self {
+        self.vapour_fraction = fraction;
+        self
+    }
+
+    /// The gas's `velocity` (m/s) relative to the droplet, its `viscosity` (Pa s) and its `density` (kg/m³).
+    #[must_use]
+    pub fn with_flow(mut self, velocity: f64, viscosity: f64, density: f64) -> Self {
+        self.flow = Some([velocity, viscosity, density]);
+        self
+    }
+
+    fn validate(&self) -> Result<(), Error> {
+        Allowed::Positive.check("gas.film.lewis", self.lewis)?;
+        if let Some(specific_heat) = self.vapour_specific_heat {
+            Allowed::Positive.check("gas.film.vapour_specific_heat", specific_heat)?;
+        }
+        let fraction = self.vapour_fraction;
+        let is_valid = (0.0..1.0).contains(&fraction);
+        require(
+            is_valid,
+            "gas.film.vapour_fraction",
+            fraction,
+            "at least 0 and below 1",
+        )?;
+        if let Some([velocity, viscosity, density]) = self.flow {
+            Allowed::NonNegative.check("gas.film.velocity", velocity)?;
+            Allowed::Positive.check("gas.film.viscosity", viscosity)?;
+            Allowed::Positive.check("gas.film.density", density)?;
+        }
+        Ok(())
+    }
+}
+
+impl Default for Film {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 /// A spherical droplet that conducts heat inside and evaporates into a quasi-steady gas.
 #[derive(Debug, Clone)]
 pub struct Droplet {
@@ -83,6 +163,7 @@ pub struct Droplet {
     pub(crate) initial_temperature: f64,
     pub(crate) fuel: Fuel,
     pub(crate) gas: Gas,
+    pub(crate) film: Option<Film>,
     pub(crate) end_time: Option<f64>,
 }
 
@@ -94,8 +175,17 @@ impl Droplet {
             initial_temperature,
             fuel,
             gas,
+            film: None,
             end_time: None,
         }
+    }
+
+    /// Adds the gas film. Without it the vapour does not shield the droplet, which in hot gas then
+    /// evaporates too fast.
+    #[must_use]
+    pub fn with_film(mut self, film: Film) -> Self {
+        self.film = Some(film);
+        self
     }
 
     /// Stops at `end_time` (s) if the droplet lasts that long.
@@ -123,6 +213,7 @@ impl Droplet {
         }
         self.end_time
             .map_or(Ok(()), |time| Allowed::Positive.check("end_time", time))?;
+        self.film.as_ref().map_or(Ok(()), Film::validate)?;
         fuel.liquid.validate(Phase::ONLY, initial)?;
         let pressure = fuel.vapour_pressure.value(initial);
         Allowed::NonNegative.check("vapour_pressure", pressure)?;

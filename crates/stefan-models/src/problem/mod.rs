@@ -4,13 +4,16 @@ mod droplet;
 mod oxygen;
 mod surface;
 mod thermal;
+mod wall;
 
-pub use droplet::{Droplet, Fuel, Gas};
+pub use droplet::{Droplet, Film, Fuel, Gas};
 pub use oxygen::Oxygen;
 #[cfg(feature = "heat")]
 pub(crate) use surface::STEFAN_BOLTZMANN;
 pub use surface::Surface;
 pub use thermal::{Ablation, Body, PhaseChange, Transition};
+pub use wall::{Layer, Probe, Shape, Wall};
+pub(crate) use wall::{SAME_DEPTH, temperature_in};
 
 use crate::Error;
 
@@ -26,6 +29,8 @@ pub enum Problem {
     Droplet(Droplet),
     /// Oxygen diffusing through tissue that consumes it.
     Oxygen(Oxygen),
+    /// Layers with any number of fronts.
+    Wall(Wall),
 }
 
 impl Problem {
@@ -39,6 +44,7 @@ impl Problem {
             Self::PhaseChange(problem) => problem.validate(),
             Self::Droplet(problem) => problem.validate(),
             Self::Oxygen(problem) => problem.validate(),
+            Self::Wall(problem) => problem.validate(),
         }
     }
 }
@@ -65,4 +71,4 @@ macro_rules! convert_into_problem {
     )*};
 }
 
-convert_into_problem!(Ablation, PhaseChange, Droplet, Oxygen);
+convert_into_problem!(Ablation, PhaseChange, Droplet, Oxygen, Wall);

@@ -7,7 +7,14 @@ use crate::{Curve, Error, Load};
 pub(crate) const STEFAN_BOLTZMANN: f64 = 5.670_374_419e-8;
 
 /// The names under which a face's loads are reported, in the order of [`Surface::loads`].
-pub(crate) type LoadNames = [&'static str; 6];
+const NAMES: [&str; 6] = [
+    "surface.temperature",
+    "flux",
+    "convection.coefficient",
+    "convection.temperature",
+    "radiation.emissivity",
+    "radiation.temperature",
+];
 
 /// A prescribed temperature, or heat exchange by flux, convection and radiation, which add up and
 /// are positive into the body. Every quantity varies in time, and each [`Load`] may also depend on the
@@ -21,15 +28,6 @@ pub struct Surface {
 }
 
 impl Surface {
-    pub(crate) const FRONT: LoadNames = [
-        "surface.temperature",
-        "flux",
-        "convection.coefficient",
-        "convection.temperature",
-        "radiation.emissivity",
-        "radiation.temperature",
-    ];
-
     /// A surface that exchanges no heat, to which the `with_*` methods add.
     pub fn insulated() -> Self {
         Self {
@@ -79,10 +77,7 @@ impl Surface {
     }
 
     /// Every load that was given, with its name and range.
-    pub(crate) fn loads(
-        &self,
-        names: LoadNames,
-    ) -> impl Iterator<Item = (&'static str, &Load, Allowed)> {
+    pub(crate) fn loads(&self) -> impl Iterator<Item = (&'static str, &Load, Allowed)> {
         let convection = self.convection.as_ref();
         let radiation = self.radiation.as_ref();
         let loads = [
@@ -93,7 +88,7 @@ impl Surface {
             (radiation.map(|pair| &pair[0]), Allowed::Fraction),
             (radiation.map(|pair| &pair[1]), Allowed::NonNegative),
         ];
-        let named = names.into_iter().zip(loads);
+        let named = NAMES.into_iter().zip(loads);
         named.filter_map(|(name, (load, allowed))| Some((name, load?, allowed)))
     }
 
@@ -120,14 +115,9 @@ impl Surface {
     }
 
     /// Checks the loads on a face that starts at `temperature`.
-    pub(crate) fn validate(
-        &self,
-        names: LoadNames,
-        temperature: f64,
-        end_time: f64,
-    ) -> Result<(), Error> {
+    pub(crate) fn validate(&self, temperature: f64, end_time: f64) -> Result<(), Error> {
         Allowed::Positive.check("end_time", end_time)?;
-        for (index, (name, load, allowed)) in self.loads(names).enumerate() {
+        for (index, (name, load, allowed)) in self.loads().enumerate() {
             let table_span = load.curve().and_then(Curve::table_span);
             if let Some((first, last)) = table_span
                 && (first > 0.0 || last < end_time)

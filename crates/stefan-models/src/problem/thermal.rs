@@ -114,8 +114,7 @@ impl Ablation {
             allowed,
         )?;
         self.solid.validate(Phase::ONLY, initial)?;
-        self.surface
-            .validate(Surface::FRONT, initial, self.end_time)
+        self.surface.validate(initial, self.end_time)
     }
 }
 
@@ -210,7 +209,6 @@ impl PhaseChange {
         for ((phase, names), temperature) in self.phases().into_iter().zip([initial, melting]) {
             phase.validate(names, temperature)?;
         }
-        self.surface
-            .validate(Surface::FRONT, initial, self.end_time)
+        self.surface.validate(initial, self.end_time)
     }
 }

@@ -1,6 +1,10 @@
 //! What a run returns, in SI units.
 
+mod wall;
+
 use std::fmt;
+
+pub use wall::{WallResults, WallSample};
 
 /// A computed value with an estimate of its absolute error from space, time and truncation.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -25,10 +29,13 @@ impl fmt::Display for Estimate {
 pub enum EventKind {
     /// The surface starts to ablate, or a new phase appears.
     Onset,
-    /// Ablation stops, or the new phase shrinks back to nothing.
+    /// Ablation stops, a front leaves its layer or reaches the centre, or two fronts meet.
     Stop,
-    /// The body, the initial phase, the droplet or the oxygen is gone.
+    /// The body, the initial phase of a [`PhaseChange`](crate::PhaseChange), the droplet or the oxygen
+    /// is gone.
     Extinction,
+    /// A front passes straight into the next layer of a wall.
+    Crossing,
 }
 
 /// An event and its time.
@@ -63,7 +70,8 @@ pub struct Profile {
     pub time: f64,
     /// The depth of the front below the original surface, in metres.
     pub front: f64,
-    /// Rising depths below the original surface, in metres, closest where the profile bends most.
+    /// Rising depths below the original surface, in metres. They are close enough to interpolate
+    /// linearly, to 1e-4 of the range of the values.
     pub depths: Vec<f64>,
     /// The value at each depth.
     pub values: Vec<f64>,
@@ -73,7 +81,7 @@ pub struct Profile {
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct EnergyBalance {
-    /// The net heat that the surface received; negative for cooling.
+    /// The net heat from the surface, and from a wall's back and sources; negative for cooling.
     pub supplied: f64,
     /// The heat that changed the temperature of the material, that which has since left included.
     pub sensible: f64,
@@ -121,6 +129,8 @@ pub struct Solution {
     pub(crate) history: Vec<Sample>,
     pub(crate) profiles: Vec<Profile>,
     pub(crate) energy: Option<EnergyBalance>,
+    pub(crate) wall: Option<WallResults>,
+    pub(crate) shielding: Option<f64>,
     pub(crate) meets_tolerance: bool,
     pub(crate) stats: Stats,
 }
@@ -164,7 +174,8 @@ impl Solution {
         self.first(EventKind::Extinction)
     }
 
-    /// The final depth of the front below the original surface, in metres.
+    /// The final depth of the front below the original surface, in metres. For a wall it is that of
+    /// the deepest melting front, or with none the recession.
     pub fn front(&self) -> Estimate {
         self.front
     }
@@ -184,7 +195,19 @@ impl Solution {
         self.surface_concentration
     }
 
-    /// The front and the surface at rising times, which include the events and the profile times.
+    /// The further results of a [`Wall`](crate::Wall).
+    pub fn wall(&self) -> Option<&WallResults> {
+        self.wall.as_ref()
+    }
+
+    /// For a droplet without a [`Film`](crate::Film): the greatest fraction of the heat flux that its
+    /// vapour would have blocked.
+    pub fn shielding(&self) -> Option<f64> {
+        self.shielding
+    }
+
+    /// The front and the surface at rising times, which include the events and the profile times. They
+    /// are close enough to interpolate linearly, to 1e-4 of each quantity's range.
     pub fn history(&self) -> &[Sample] {
         &self.history
     }

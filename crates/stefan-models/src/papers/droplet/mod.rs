@@ -76,6 +76,9 @@ impl Model {
     /// not used.
     pub fn new(droplet: &Droplet) -> Result<Self, Error> {
         droplet.validate()?;
+        let lewis = droplet.film.map_or(1.0, |film| film.lewis);
+        let allowed = "absent, since the paper's model has no film";
+        require(droplet.film.is_none(), "gas.film.lewis", lewis, allowed)?;
         let (fuel, gas, initial_temperature) =
             (&droplet.fuel, &droplet.gas, droplet.initial_temperature);
         let constant = |name, curve: &Curve| {

@@ -1,0 +1,80 @@
+//! Passes over the whole run, each finer than the last, until they agree.
+
+mod estimate;
+mod history;
+mod log;
+mod schedule;
+
+use std::ops::ControlFlow;
+
+pub(crate) use history::{Observed, follow, refine};
+pub(crate) use log::{Clock, Log, Quantity, present};
+pub(crate) use schedule::Schedule;
+
+use crate::tuning::{
+    Accuracy, MAX_BREAKDOWNS, MAX_FAILING_PASSES, MIN_PASSES, PATIENCE, PATIENCE_STEPS,
+};
+use crate::{Error, Failure, Progress, Solution, Solver, Stats};
+use estimate::{Judged, judge};
+use log::Pass;
+
+/// A problem that is ready to be passed over.
+pub(crate) trait Prepared {
+    /// Records a run in `log`. An error comes with the log of what went before it.
+    fn run(&self, accuracy: Accuracy, log: &mut Log<'_>) -> Result<(), Error>;
+}
+
+pub(crate) fn solve(
+    solver: &Solver,
+    problem: &dyn Prepared,
+    observer: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+) -> Result<Solution, Failure> {
+    let mut passes: Vec<Pass> = Vec::new();
+    let mut stats = Stats::default();
+    let mut breakdowns = 0;
+    let mut step_budget = usize::MAX;
+    let mut best: Option<Judged> = None;
+    for accuracy in Accuracy::sequence(solver.tolerance) {
+        let mut log = Log::new(solver, accuracy.aim, &passes, &mut stats, observer);
+        let error = problem.run(accuracy, &mut log).err();
+        let mut pass = log.finish(error);
+        if let Some(error) = pass.error.clone().filter(|error| !error.is_of_the_model()) {
+            breakdowns += 1;
+            if passes.len() < MIN_PASSES || matches!(error, Error::Interrupted { .. }) {
+                best = Some(judge(&[], &mut pass, solver.tolerance));
+            }
+            if matches!(error, Error::StepTooSmall { .. }) && breakdowns <= MAX_BREAKDOWNS {
+                continue;
+            }
+            break;
+        }
+        let judged = judge(&passes, &mut pass, solver.tolerance);
+        let has_failed_twice = [passes.last(), Some(&pass)]
+            .iter()
+            .all(|pass| pass.is_some_and(|pass| pass.error.is_some()));
+        passes.push(pass);
+        let steps = stats.accepted_steps + stats.rejected_steps;
+        if passes.len() == MIN_PASSES {
+            step_budget = steps + (PATIENCE * steps).max(PATIENCE_STEPS);
+        }
+        let is_met = judged.solution.meets_tolerance;
+        // A finer pass that contradicts the best so far shows that its estimates were too small.
+        if is_met || best.as_ref().is_none_or(|best| judged.supersedes(best)) {
+            best = Some(judged);
+        }
+        if is_met || steps > step_budget || has_failed_twice && passes.len() >= MAX_FAILING_PASSES {
+            break;
+        }
+    }
+    let Some(best) = best else {
+        unreachable!("every sequence has a first pass")
+    };
+    let solution = Solution {
+        stats,
+        ..best.solution
+    };
+    match best.error {
+        Some(error) => Err(Failure::new(error, solution)),
+        None => Ok(solution),
+    }
+}

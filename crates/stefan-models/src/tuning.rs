@@ -1,0 +1,108 @@
+//! Every number that decides how finely a moving boundary is solved, with its reason.
+//!
+//! None of them shapes a mesh: the engine's estimates do that. A pass has an *aim*, the tolerance of
+//! its steps and elements, and whatever it truncates shrinks with the aim. So the differences between
+//! passes see every source of error.
+
+use keller_box::engine::{Engine, Order};
+
+/// Each pass aims this many times lower than the last. That is enough for its error to be clearly
+/// smaller, and costs only half as much again.
+pub(crate) const REFINEMENT: f64 = 10.0;
+/// The fewest passes that make an estimate: two may agree by chance.
+pub(crate) const MIN_PASSES: usize = 3;
+/// The first aim, in tolerances. Results err by a small part of the aim, so three passes usually do.
+const FIRST_AIM: f64 = 30.0;
+/// The loosest aim. It brings the third pass within the accuracy that is promised for histories.
+const LOOSEST_AIM: f64 = 1e-3;
+/// The passes that may break down before the solver gives up.
+pub(crate) const MAX_BREAKDOWNS: usize = 2;
+/// Passes over a run that leaves the model. They only place the moment at which it does.
+pub(crate) const MAX_FAILING_PASSES: usize = 5;
+/// An ill-conditioned result is given up once the passes after the third have taken this many times
+/// the steps of the first three, and at least so many steps.
+pub(crate) const PATIENCE: usize = 6;
+pub(crate) const PATIENCE_STEPS: usize = 20_000;
+
+/// An estimate is this many times the last change. It holds if the last pass has at most 2/3 of the
+/// error of the one before.
+pub(crate) const SAFETY: f64 = 2.0;
+/// No estimate is below this fraction of the aim, times the result's scale. It covers passes that
+/// happen to make the same error. `cargo xtask audit` shows the margin that it leaves.
+pub(crate) const FLOOR: f64 = 0.5;
+/// Nor is it below this relative error, which rounding and the tables of the properties leave.
+pub(crate) const ROUNDING: f64 = 2e-13;
+
+/// Histories and profiles interpolate linearly to this fraction of their range. It is half of what is
+/// promised, since only midpoints are checked.
+pub(crate) const INTERPOLATION: f64 = 5e-5;
+/// A step or an interval between nodes is halved at most this often for that, as beside a jump.
+pub(crate) const MAX_HALVINGS: usize = 10;
+
+/// Changes below this fraction of the absolute temperature are not followed for their own sake.
+pub(crate) const LEAST_SPAN: f64 = 1e-10;
+/// An error of so many roundings must be within the aim, or rounding would decide the steps: of an
+/// unknown, which sums over many terms, and of a temperature in a load.
+const UNKNOWN_ROUNDINGS: f64 = 300.0;
+pub(crate) const LOAD_ROUNDINGS: f64 = 8.0;
+
+/// The first step of a run, in units of the aim times the horizon: about the longest that the engine
+/// accepts across a jump.
+pub(crate) const FIRST_STEP: f64 = 3.0;
+/// The horizon after an event is at least this fraction of the time that led up to it. Events that
+/// follow more closely than that are not told apart by a shorter one.
+pub(crate) const LEAST_HORIZON: f64 = 1e-3;
+
+/// A step may pass the moment at which a segment closes by this factor, so that it finds the event.
+pub(crate) const OVERSHOOT: f64 = 1.1;
+/// Where the equations are singular at that moment, a step goes only this part of the way.
+pub(crate) const APPROACH: f64 = 0.6;
+/// A round core is closed once its radius is this times the root of the aim, relative to its layer,
+/// and the time left this times the root of the aim, relative to the time. Both the time that is
+/// then extrapolated and the heat that is dropped go as the square of the radius.
+pub(crate) const CORE: f64 = 0.1;
+/// A droplet or the oxygen is gone once the time left is this fraction of the aim, relative to the time.
+pub(crate) const LAST_MOMENT: f64 = 0.1;
+
+/// How far one pass goes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Accuracy {
+    pub(crate) aim: f64,
+    pub(crate) order: Order,
+}
+
+impl Accuracy {
+    /// The passes for a tolerance, down to the engine's limit.
+    pub(crate) fn sequence(tolerance: f64) -> impl Iterator<Item = Self> {
+        let tightest_first = Engine::MIN_TOLERANCE * REFINEMENT.powi(MIN_PASSES as i32 - 1);
+        let first = (FIRST_AIM * tolerance).clamp(1.01 * tightest_first, LOOSEST_AIM);
+        let aims = std::iter::successors(Some(first), |aim| Some(aim / REFINEMENT));
+        aims.take_while(|&aim| aim >= Engine::MIN_TOLERANCE)
+            .map(|aim| Self {
+                aim,
+                order: Order::Nine,
+            })
+    }
+
+    /// The degree of the elements. The error of a smooth solution falls geometrically with it, so it
+    /// rises with the digits that are asked for, and the number of elements hardly does.
+    pub(crate) fn degree(self) -> usize {
+        (3.3 - 0.67 * self.aim.log10()).round() as usize
+    }
+
+    /// The least scale for an unknown of this `size`.
+    pub(crate) fn least_scale(self, size: f64) -> f64 {
+        UNKNOWN_ROUNDINGS * f64::EPSILON * size.abs() / self.aim
+    }
+
+    /// The depth that stands for an endless layer, beyond its deepest front. Heat that diffuses for
+    /// `time` arrives there as exp(−depth²/(4·diffusivity·time)), which is then far below the aim.
+    pub(crate) fn window(self, diffusivity: f64, time: f64) -> f64 {
+        2.0 * (diffusivity * time).sqrt() * (1.0 + (-self.aim.ln()).sqrt())
+    }
+
+    /// Whether the time that is `left` to an extinction may be extrapolated, at `time`.
+    pub(crate) fn is_last_moment(self, left: f64, time: f64) -> bool {
+        left <= (LAST_MOMENT * self.aim).max(UNKNOWN_ROUNDINGS * f64::EPSILON) * time
+    }
+}

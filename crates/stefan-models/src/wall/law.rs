@@ -1,0 +1,250 @@
+//! The equations of a wall.
+//!
+//! A segment of width w maps the depth x to ξ from 0 to 1. With the area A(x), the potential θ, the
+//! enthalpy h(θ), the source S and the speed ẋ of a point of fixed ξ,
+//!
+//! ```text
+//! ∂(w·A·h)/∂t = ∂(A·(θ_x + ẋ·h))/∂ξ + w·A·S.
+//! ```
+
+use std::ops::Range;
+
+use keller_box::engine::{
+    Breaks, Ends, Equations, Instant, Law, Number, Points, Side, Terms, Trial, Trigger,
+};
+
+use super::layout::{JointKind, Layout};
+use super::scales::Scales;
+use super::setup::{Setup, Stratum};
+use super::triggers::Watch;
+use crate::material::Medium;
+use crate::passes::Clock;
+use crate::tuning::Accuracy;
+
+/// The relative step of a difference quotient in the temperature. It only steers Newton's method.
+const DIFFERENCE: f64 = 1e-7;
+
+pub(super) struct WallLaw<'a> {
+    pub(super) setup: &'a Setup,
+    pub(super) accuracy: Accuracy,
+    pub(super) layout: Layout,
+    pub(super) clock: Clock,
+    pub(super) scales: Scales,
+    pub(super) watches: Vec<Watch>,
+}
+
+impl<'a> WallLaw<'a> {
+    pub(super) fn stratum(&self, segment: usize) -> &'a Stratum {
+        &self.setup.strata[self.layout.segments[segment].layer]
+    }
+
+    pub(super) fn medium(&self, segment: usize) -> &'a Medium {
+        let is_liquid = self.layout.segments[segment].is_liquid;
+        self.stratum(segment).medium(is_liquid)
+    }
+
+    /// The potential at an end of a segment.
+    ///
+    /// A film that starts under a jump in temperature would grow as √t, at first infinitely fast. Its
+    /// lag δ adds the resistance δ²/(δ + w) to the flow of its latent heat, which shifts its growth by
+    /// about the time that it takes to reach the width δ.
+    fn end_potential<const D: usize>(
+        &self,
+        at: &Ends<'_, D>,
+        index: usize,
+        side: Side,
+    ) -> Number<D> {
+        let segment = &self.layout.segments[index];
+        let width = self.layout.width(index, |i| at.s[i]);
+        let potential = segment.offset + segment.stretch(width) * at.u(index, side)[0];
+        let lag = segment.lag[side as usize];
+        match self.stratum(index).fusion {
+            Some(fusion) if lag > 0.0 => {
+                let latent_flux = fusion * self.layout.growth(index, |i| at.s_t[i]);
+                potential - segment.wrong_sign() * lag * lag / (lag + width.abs()) * latent_flux
+            }
+            _ => potential,
+        }
+    }
+
+    /// The temperature at an end of a segment, less its medium's origin.
+    fn end_rise<const D: usize>(&self, at: &Ends<'_, D>, index: usize, side: Side) -> Number<D> {
+        let potential = self.end_potential(at, index, side);
+        let [rise, slope] = self.medium(index).rise(potential.value());
+        potential.chain(rise, slope)
+    }
+
+    fn face_condition<const D: usize>(&self, at: &Ends<'_, D>, side: Side) -> Number<D> {
+        let index = self.layout.outermost(side);
+        let face = self.setup.face(side);
+        let medium = self.medium(index);
+        let time = self.clock.load_time(at.time);
+        if let Some(held) = face.held(time) {
+            return self.end_potential(at, index, side) - medium.potential(held - medium.origin);
+        }
+        let rise = self.end_rise(at, index, side);
+        let load = of_rise(rise, medium.origin, |rise| {
+            face.net_flux(time, medium.origin, rise)
+        });
+        let depth = self.layout.joint(index, side).depth(|i| at.s[i]);
+        side.outward() * at.flux(index, side)[0] - self.setup.area(depth) * load
+    }
+}
+
+/// A function of the temperature's `rise` above `origin`, with its derivative if that is needed.
+#[inline(always)]
+fn of_rise<const D: usize>(
+    rise: Number<D>,
+    origin: f64,
+    function: impl Fn(f64) -> f64,
+) -> Number<D> {
+    let value = function(rise.value());
+    if D == 0 {
+        return value.into();
+    }
+    let step = DIFFERENCE * origin;
+    rise.chain(value, (function(rise.value() + step) - value) / step)
+}
+
+impl<const D: usize> Equations<D> for WallLaw<'_> {
+    fn terms(&mut self, at: &Points<'_, D>, terms: &mut Terms<'_, D>) {
+        let segment = &self.layout.segments[at.region];
+        let medium = self.medium(at.region);
+        let top = self.layout.joints[at.region].depth(|i| at.s[i]);
+        let top_speed = self.layout.joints[at.region].speed(|i| at.s_t[i]);
+        let width = self.layout.width(at.region, |i| at.s[i]);
+        let growth = self.layout.growth(at.region, |i| at.s_t[i]);
+        let stretch = segment.stretch(width);
+        let gradient_factor = if segment.is_stretched {
+            1.0.into()
+        } else {
+            width.recip()
+        };
+        let constant_slope = medium.constant_slope();
+        let inputs = at.x.iter().zip(at.u).zip(at.gradient);
+        let outputs = terms.stored.iter_mut().zip(terms.flux.iter_mut());
+        for (((&xi, &u), &gradient), (stored, flux)) in inputs.zip(outputs) {
+            let potential = segment.offset + stretch * u;
+            let enthalpy = match constant_slope {
+                Some(slope) => slope * potential,
+                None => {
+                    let [enthalpy, slope] = medium.enthalpy(potential.value());
+                    potential.chain(enthalpy, slope)
+                }
+            };
+            let area = self.setup.area(top + xi * width);
+            let speed = top_speed + xi * growth;
+            *stored = width * area * enthalpy;
+            *flux = area * (gradient_factor * gradient + speed * enthalpy);
+        }
+        let Some(source) = &self.stratum(at.region).source else {
+            return;
+        };
+        let time = self.clock.load_time(at.time);
+        for ((&xi, &u), term) in at.x.iter().zip(at.u).zip(terms.source.iter_mut()) {
+            let potential = segment.offset + stretch * u;
+            let [rise, slope] = medium.rise(potential.value());
+            let depth = top + xi * width;
+            let power = |rise| source.value(depth.value(), time, medium.origin + rise);
+            let power = of_rise(potential.chain(rise, slope), medium.origin, power);
+            *term = width * self.setup.area(depth) * power;
+        }
+    }
+
+    fn conditions(&mut self, at: &Ends<'_, D>, index: usize, residuals: &mut [Number<D>]) {
+        let joint = &self.layout.joints[index];
+        match joint.kind {
+            JointKind::Face if index == 0 => residuals[0] = self.face_condition(at, Side::Left),
+            JointKind::Face => residuals[0] = self.face_condition(at, Side::Right),
+            JointKind::Receding => {
+                let ablates = self
+                    .stratum(0)
+                    .ablation
+                    .map_or(0.0, |ablator| ablator.potential);
+                residuals[0] = if self.layout.segments[0].offset == ablates {
+                    at.u(0, Side::Left)[0]
+                } else {
+                    self.end_potential(at, 0, Side::Left) - ablates
+                };
+            }
+            JointKind::Front => {
+                residuals[0] = at.u(index - 1, Side::Right)[0];
+                residuals[1] = at.u(index, Side::Left)[0];
+            }
+            JointKind::Interface => {
+                let upper = index - 1;
+                let flux = at.flux(upper, Side::Right)[0];
+                let resistance =
+                    self.stratum(upper).contact_resistance / self.setup.area_at(joint.base);
+                let drop = (self.medium(upper).origin - self.medium(index).origin)
+                    + (self.end_rise(at, upper, Side::Right)
+                        - self.end_rise(at, index, Side::Left));
+                residuals[0] = drop + resistance * flux;
+                residuals[1] = flux - at.flux(index, Side::Left)[0];
+            }
+        }
+    }
+
+    fn scalar_equations(&mut self, at: &Ends<'_, D>, residuals: &mut [Number<D>]) {
+        for (index, joint) in self.layout.joints.iter().enumerate() {
+            let Some(scalar) = joint.scalar() else {
+                continue;
+            };
+            let stratum = self.stratum(index);
+            let area = self.setup.area(joint.depth(|i| at.s[i]));
+            let swept = area * at.s_t[scalar];
+            let below = at.flux(index, Side::Left)[0];
+            residuals[scalar] = match (joint.kind, stratum.ablation, stratum.fusion) {
+                (JointKind::Receding, Some(ablator), _) => {
+                    let time = self.clock.load_time(at.time);
+                    let load = self
+                        .setup
+                        .wall
+                        .surface
+                        .net_flux(time, ablator.temperature, 0.0);
+                    (ablator.latent_heat + ablator.enthalpy) * swept - area * load - below
+                }
+                // The Stefan condition. Moving down, a front melts a solid that lies below it.
+                (_, _, fusion) => {
+                    let melts = self.layout.segments[index].wrong_sign();
+                    melts * fusion.unwrap_or(0.0) * swept + at.flux(index - 1, Side::Right)[0]
+                        - below
+                }
+            };
+        }
+    }
+}
+
+impl Law for WallLaw<'_> {
+    fn scalars_in(&self, region: usize, _: usize) -> Range<usize> {
+        self.layout.scalars_in(region)
+    }
+
+    fn breaks(&mut self, region: usize, scalars: &[f64], breaks: &mut Breaks) {
+        let segment = &self.layout.segments[region];
+        let top = self.layout.joints[region].depth(|i| scalars[i]);
+        let width = self.layout.width(region, |i| scalars[i]);
+        if width > 0.0 {
+            let per_potential = segment.stretch(width).recip();
+            let kinks = self.medium(region).kinks().iter();
+            breaks
+                .levels
+                .extend(kinks.map(|kink| (kink - segment.offset) * per_potential));
+            let depths = self.stratum(region).source_breaks.iter();
+            breaks
+                .positions
+                .extend(depths.map(|depth| (depth - top) / width));
+        }
+    }
+
+    fn scales(&mut self, trial: &Trial<'_>, scales: &mut [f64]) {
+        self.write_scales(trial, scales);
+    }
+
+    fn triggers(&mut self, at: &Instant<'_>, triggers: &mut Vec<Trigger>) {
+        triggers.extend(self.watches.iter().map(|watch| {
+            let reading = self.reading(watch.kind, at);
+            Trigger::new(reading.value).with_margin(reading.margin)
+        }));
+    }
+}

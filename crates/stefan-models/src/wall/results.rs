@@ -1,0 +1,111 @@
+//! What a pass over a wall ends with.
+
+use keller_box::engine::Side;
+
+use super::march::{Flow, Run};
+use super::setup::{Model, Place};
+use crate::passes::{Observed, Quantity, present};
+
+impl Run<'_, '_> {
+    /// Records the results of a run that ended in this way, or failed.
+    pub(super) fn record_results(&mut self, ending: Option<&Flow>) {
+        self.record_energy();
+        let law = &self.law;
+        let setup = law.setup;
+        let at = present(&self.engine);
+        let span = law.scales.span;
+        let mut row = Vec::new();
+        law.read(&at, &mut row);
+        let is_extinct = matches!(ending, Some(Flow::Extinct { .. }));
+        if let Some(&Flow::Extinct { left }) = ending {
+            self.log.add_extinction(left);
+            row[0] = setup.thickness();
+            if setup.model == Model::Wall {
+                row[3] = setup.thickness();
+            }
+            self.log.add_sample(&row);
+        }
+        let temperature_scale = |place| {
+            if law.is_on_imposed_face(&at, place) {
+                0.0
+            } else {
+                span
+            }
+        };
+        let surface = Place::Face(Side::Left);
+        self.log.set(
+            Quantity::Front,
+            row[0],
+            if is_extinct { 0.0 } else { row[0] },
+        );
+        self.log.set(
+            Quantity::SurfaceTemperature,
+            row[1],
+            temperature_scale(surface),
+        );
+        if setup.model != Model::Wall {
+            return;
+        }
+
+        let isotherms = &setup.wall.isotherms;
+        self.log
+            .set_wall_outputs([setup.probes.len(), isotherms.len(), self.reached.len()]);
+        self.log.set(
+            Quantity::SurfaceHeat,
+            self.ledger.surface,
+            self.ledger.surface.abs(),
+        );
+        if setup
+            .strata
+            .iter()
+            .any(|stratum| stratum.ablation.is_some())
+        {
+            self.log.set(Quantity::Recession, row[3], row[3]);
+        }
+        for (index, joint) in law.layout.fronts().enumerate() {
+            let depth = joint.depth(|i| at.scalar(i)).max(0.0);
+            self.log.set(Quantity::MeltingFront(index), depth, depth);
+        }
+        let back = (Quantity::BackTemperature, Place::Face(Side::Right));
+        let probes = (0..)
+            .map(Quantity::Temperature)
+            .zip(setup.probes.iter().copied());
+        for (quantity, place) in probes.chain([back]) {
+            if law.exists(&at, place) && (!is_extinct || quantity == Quantity::BackTemperature) {
+                self.log.set(
+                    quantity,
+                    law.temperature(&at, place),
+                    temperature_scale(place),
+                );
+            }
+        }
+        for (index, &level) in isotherms.iter().enumerate().filter(|_| !is_extinct) {
+            if let Some((depth, gradient)) = law.isotherm(&at, level) {
+                let scale = gradient.map_or(depth, |gradient| span / gradient);
+                self.log.set(Quantity::IsothermDepth(index), depth, scale);
+            }
+        }
+        for (index, &time) in self.reached.iter().enumerate() {
+            if let Some(time) = time {
+                self.log.set(Quantity::ThresholdTime(index), time, time);
+                self.log.add_readout(time);
+            }
+        }
+        let faces = [
+            Quantity::PeakSurfaceTemperature,
+            Quantity::PeakBackTemperature,
+        ];
+        let quantities = faces
+            .into_iter()
+            .chain((0..).map(Quantity::PeakTemperature));
+        let temperatures = quantities.zip(&self.peaks.temperatures);
+        let peaks = temperatures.map(|(quantity, &(_, peak))| (quantity, peak, span));
+        let front = self.peaks.front;
+        for (quantity, peak, scale) in peaks.chain([(Quantity::PeakFront, front, front.value)]) {
+            if peak.value.is_finite() {
+                self.log.set(quantity, peak.value, scale);
+                self.log.add_readout(peak.time);
+            }
+        }
+    }
+}

@@ -1,0 +1,190 @@
+//! The sizes to which a wall's errors are relative.
+//!
+//! They come from the solution so far: the span of its temperatures, and the widths of its segments.
+
+use keller_box::engine::{Side, Trial};
+
+use super::law::WallLaw;
+use crate::tuning::{LEAST_SPAN, LOAD_ROUNDINGS};
+
+#[derive(Clone, Debug)]
+pub(super) struct Scales {
+    /// The least and the greatest temperature of the steps taken, and with the step being tried.
+    seen: [f64; 2],
+    seen_with_trial: [f64; 2],
+    /// The span of temperature that errors are relative to.
+    pub(super) span: f64,
+    pub(super) segments: Vec<SegmentScales>,
+    /// For each joint, the scale of its depth.
+    pub(super) joints: Vec<f64>,
+    /// The size of the step being tried.
+    pub(super) step_size: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct SegmentScales {
+    pub(super) unknown: f64,
+    pub(super) potential: f64,
+    /// The greater of those at its extreme temperatures.
+    pub(super) diffusivity: f64,
+    conductivity: f64,
+    width: f64,
+    /// The least and the greatest unknown.
+    range: [f64; 2],
+}
+
+impl Scales {
+    pub(super) fn new() -> Self {
+        let none = [f64::INFINITY, f64::NEG_INFINITY];
+        Self {
+            seen: none,
+            seen_with_trial: none,
+            span: 0.0,
+            segments: Vec::new(),
+            joints: Vec::new(),
+            step_size: 0.0,
+        }
+    }
+
+    /// The span of the temperatures of the steps taken.
+    pub(super) fn seen_span(&self) -> f64 {
+        self.seen[1] - self.seen[0]
+    }
+
+    /// Takes the last trial as a step.
+    pub(super) fn accept(&mut self) {
+        self.seen = self.seen_with_trial;
+    }
+}
+
+impl WallLaw<'_> {
+    /// Finds the scales for a state with these `unknowns`, `elapsed` after the clock's origin.
+    pub(super) fn update_scales(
+        &mut self,
+        elements: &keller_box::engine::Elements,
+        unknowns: [&[f64]; 2],
+        elapsed: f64,
+    ) {
+        let [values, scalars] = unknowns;
+        let count = self.layout.segments.len();
+        self.scales.segments.resize(count, SegmentScales::default());
+        let [mut coldest, mut hottest] = self.scales.seen;
+        for index in 0..count {
+            let medium = self.medium(index);
+            let width = self.layout.width(index, |i| scalars[i]);
+            let own = values[elements.region(index)].iter();
+            let range = own.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], &u| {
+                [
+                    if u < low { u } else { low },
+                    if u > high { u } else { high },
+                ]
+            });
+            let potentials = range.map(|u| self.layout.segments[index].potential(width, u));
+            let [least, greatest] = medium.valid();
+            for potential in potentials {
+                let temperature = medium.temperature(potential).max(least).min(greatest);
+                coldest = coldest.min(temperature);
+                hottest = hottest.max(temperature);
+            }
+            let conductivities = potentials.map(|potential| medium.conductivity(potential));
+            let diffusivities = potentials.map(|potential| medium.diffusivity(potential));
+            self.scales.segments[index] = SegmentScales {
+                conductivity: conductivities[0].midpoint(conductivities[1]),
+                diffusivity: diffusivities[0].max(diffusivities[1]),
+                width: width.abs(),
+                range,
+                ..SegmentScales::default()
+            };
+        }
+        self.scales.seen_with_trial = [coldest, hottest];
+        let load_noise =
+            f64::from(self.setup.has_noisy_loads) * LOAD_ROUNDINGS * f64::EPSILON * hottest
+                / self.accuracy.aim;
+        self.scales.span = (hottest - coldest)
+            .max(LEAST_SPAN * hottest.abs())
+            .max(load_noise);
+        for index in 0..count {
+            self.update_segment(index, elapsed, load_noise);
+        }
+        self.scales.joints.clear();
+        for index in 0..=count {
+            let scale = self.joint_scale(index, scalars, elapsed);
+            self.scales.joints.push(scale);
+        }
+    }
+
+    fn update_segment(&mut self, index: usize, elapsed: f64, load_noise: f64) {
+        let segment = &self.layout.segments[index];
+        let own = &mut self.scales.segments[index];
+        let size = own.range[0].abs().max(own.range[1].abs());
+        own.potential = own.conductivity * self.scales.span;
+        own.unknown = if segment.is_stretched {
+            // The unknown is a flux. In a thin film it is measured against the flux that the span
+            // drives over the depth that heat has reached.
+            let reach = (own.diffusivity * (self.clock.origin + elapsed)).sqrt();
+            let lag = segment.lag[0].max(segment.lag[1]);
+            let noise = if lag > 0.0 {
+                own.conductivity * load_noise / (own.width + lag)
+            } else {
+                0.0
+            };
+            let typical = own.potential / own.width.max(reach).max(f64::MIN_POSITIVE.sqrt());
+            typical.max(size).max(noise)
+        } else {
+            own.potential
+        };
+        own.unknown = own.unknown.max(self.accuracy.least_scale(size));
+    }
+
+    /// The width of the thinner segment beside a moving joint, plus the distance that the joint would
+    /// move if the heat near it were wrong by the whole span.
+    fn joint_scale(&self, index: usize, scalars: &[f64], elapsed: f64) -> f64 {
+        let joint = &self.layout.joints[index];
+        let Some(scalar) = joint.scalar() else {
+            return 0.0;
+        };
+        let stratum = self.stratum(index);
+        let below = &self.scales.segments[index];
+        let (above, latent_heat) = match index.checked_sub(1) {
+            Some(upper) => (self.scales.segments[upper], stratum.fusion),
+            None => {
+                let width = joint.depth(|i| scalars[i]).abs();
+                let gone = SegmentScales { width, ..*below };
+                (gone, stratum.ablation.map(|ablator| ablator.latent_heat))
+            }
+        };
+        let thicker = if above.width > below.width {
+            &above
+        } else {
+            below
+        };
+        let sensible = thicker.potential / thicker.diffusivity;
+        let reach = (thicker.diffusivity * elapsed).sqrt().min(thicker.width);
+        let moved = reach * sensible / (sensible + latent_heat.unwrap_or(0.0));
+        let scale = above.width.min(below.width) + moved;
+        scale
+            .max(self.accuracy.least_scale(scalars[scalar]))
+            .max(f64::MIN_POSITIVE.sqrt())
+    }
+
+    pub(super) fn write_scales(&mut self, trial: &Trial<'_>, scales: &mut [f64]) {
+        let nodes = trial.elements.nodes().len();
+        let (values, scalars) = trial.end.split_at(nodes);
+        self.scales.step_size = trial.size;
+        self.update_scales(trial.elements, [values, scalars], trial.end_time);
+        for (index, own) in self.scales.segments.iter().enumerate() {
+            scales[trial.elements.region(index)].fill(own.unknown);
+        }
+        for (joint, &scale) in self.layout.joints.iter().zip(&self.scales.joints) {
+            if let Some(scalar) = joint.scalar() {
+                scales[nodes + scalar] = scale;
+            }
+        }
+    }
+
+    /// The scale of a segment's width.
+    pub(super) fn width_scale(&self, segment: usize) -> f64 {
+        let [top, bottom] = Side::BOTH.map(|side| self.scales.joints[segment + side as usize]);
+        top.max(bottom)
+    }
+}
