@@ -14,6 +14,8 @@ use crate::{diagnostic::Mistake, digits::brief, units::Kind};
 
 pub(super) struct Arguments<'a> {
     pub(super) block: &'a Block,
+    /// The rows of data up to the last with a value.
+    pub(super) rows: &'a [Row],
     pub(super) request: &'a Request<'a>,
     pub(super) format: DateFormat,
     pub(super) mark: DecimalMark,
@@ -142,7 +144,7 @@ impl Arguments<'_> {
 
     fn argument(&self, candidate: Candidate, remarks: &mut Remarks) -> Result<Values, Mistake> {
         let request = self.request;
-        let rows: Vec<&Row> = self.block.data.iter().collect();
+        let rows: Vec<&Row> = self.rows.iter().collect();
         let index = match candidate {
             Candidate::Numbers(index) => index,
             Candidate::Stamps(source) => {

@@ -20,6 +20,11 @@ const COUNTERS: [&str; 17] = [
     "id", "step", "count", "point", "unnamed",
 ];
 
+/// Words in the heading of a column that has the argument's name or unit, and is something else.
+const LESSER: [&str; 8] = [
+    "step", "dt", "δt", "delta", "interval", "constant", "zone", "index",
+];
+
 /// Where an argument may come from.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Candidate {
@@ -81,7 +86,7 @@ pub(super) fn choose(
             request.argument,
             remarks,
         )?)],
-        None => named.clone(),
+        None => likely(block, &named, values),
     };
     if let Some(values) = values {
         if arguments[0].columns().contains(&values) {
@@ -143,6 +148,33 @@ pub(super) fn choose(
                 mistake.with_help(format!("their headings are {}", list(names, "and")))
             })
         }
+    }
+}
+
+/// Passes over `Time step` beside `Time`. Where each column of values has its own, as in
+/// `t1, q1, t2, q2`, it is the one to their left.
+fn likely(block: &Block, named: &[Candidate], values: Option<usize>) -> Vec<Candidate> {
+    let column = |candidate: &Candidate| candidate.columns()[0];
+    let name = |candidate: &Candidate| block.name(column(candidate)).map_or("", |name| &name.text);
+    let is_lesser = |candidate: &Candidate| {
+        heading::words(name(candidate))
+            .iter()
+            .any(|word| LESSER.contains(&word.as_str()))
+    };
+    let mut likely = named.to_vec();
+    if !likely.iter().all(is_lesser) {
+        likely.retain(|candidate| !is_lesser(candidate));
+    }
+    let is_paired = |pair: &[Candidate]| {
+        let is_alike = !name(&pair[0]).is_empty()
+            && heading::stem(name(&pair[0])) == heading::stem(name(&pair[1]));
+        is_alike && column(&pair[0]) + 1 < column(&pair[1])
+    };
+    let left =
+        values.and_then(|values| likely.iter().rfind(|candidate| column(candidate) < values));
+    match left {
+        Some(&own) if likely.windows(2).all(is_paired) => vec![own],
+        _ => likely,
     }
 }
 

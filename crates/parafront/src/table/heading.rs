@@ -13,6 +13,10 @@ const NO_UNITS: [&str; 16] = [
     "rn", "utc", "lst", "local",
 ];
 
+/// °C from the DOS, Mac, Japanese, Chinese, Korean and Cyrillic code pages, read as Windows-1252,
+/// and with a Cyrillic letter.
+const GARBLED_DEGREES: [&str; 8] = ["øC", "¡C", "\u{81}Ž", "¡æ", "¢J", "¡É", "°Ñ", "°С"];
+
 /// What a heading says of its column's unit.
 #[derive(Debug)]
 pub(super) enum Found {
@@ -61,6 +65,14 @@ pub(super) fn words(text: &str) -> Vec<String> {
         .collect()
 }
 
+/// A heading without its brackets and its number: `t` for `t2 (s)`.
+pub(super) fn stem(text: &str) -> String {
+    split_brackets(text)
+        .0
+        .trim_end_matches(|sign: char| sign.is_ascii_digit() || " _.".contains(sign))
+        .into()
+}
+
 /// Whether a heading names the argument, by a word or by its unit.
 pub(super) fn names(text: &str, argument: Argument) -> bool {
     let (symbols, known): (&[&str], &[&str]) = match argument {
@@ -100,7 +112,7 @@ pub(super) fn names(text: &str, argument: Argument) -> bool {
         }
         Found::Unfit(UnitError::WrongKind { .. }) => false,
         _ => {
-            symbols.contains(&split_brackets(text).0.as_str())
+            symbols.contains(&stem(text).as_str())
                 || words(text)
                     .iter()
                     .any(|word| known.contains(&word.as_str()))
@@ -110,17 +122,17 @@ pub(super) fn names(text: &str, argument: Argument) -> bool {
 
 /// `is_unit_row` says that the whole text should be a unit.
 pub(super) fn unit(text: &str, kind: Kind, is_unit_row: bool) -> Found {
-    // A degree sign that has been through the wrong code page.
-    let text = text
-        .replace('Â', "")
-        .replace("øC", "°C")
-        .replace("¡C", "°C")
-        .replace("°С", "°C");
+    let text = GARBLED_DEGREES
+        .iter()
+        .fold(text.replace('Â', ""), |text, garbled| {
+            text.replace(garbled, "°C")
+        });
     let (outside, groups) = split_brackets(&text);
     let whole = is_unit_row.then_some(&text);
     let mut unfit = None;
+    let mut in_phrase = None;
     for candidate in whole.into_iter().chain(groups.iter().rev()) {
-        let candidate = candidate.trim();
+        let candidate = candidate.split(" since ").next().unwrap_or_default().trim();
         let is_label = candidate.parse::<u32>().is_ok() || candidate.contains(':');
         let is_statistic = NO_UNITS.contains(&candidate.to_lowercase().as_str());
         match kind.unit(candidate) {
@@ -130,12 +142,15 @@ pub(super) fn unit(text: &str, kind: Kind, is_unit_row: bool) -> Found {
             }
             Err(error) if !is_statistic => match among_words(candidate, kind) {
                 found @ Found::Unit(..) if !matches!(error, UnitError::Ambiguous(_)) => {
-                    return found;
+                    in_phrase = in_phrase.or(Some(found))
                 }
                 _ => unfit = unfit.or(Some(error)),
             },
             _ => {}
         }
+    }
+    if let Some(found) = in_phrase {
+        return found;
     }
     // Brackets may also be part of a unit, as in `k, W/(m K)`.
     match [among_words(&text, kind), among_words(&outside, kind)] {
@@ -150,9 +165,20 @@ pub(super) fn among_words(text: &str, kind: Kind) -> Found {
     let is_break = |sign: char| " _,;:/.-=".contains(sign);
     let is_start = |&(index, sign): &(usize, char)| {
         let before = &text[..index];
-        let ends_name = before.to_lowercase().ends_with("temp") && index + 1 == text.len();
+        // As in `ElapsedMinutes`, but not in `kW`.
+        let follows_word = before.ends_with(char::is_lowercase)
+            && before
+                .chars()
+                .rev()
+                .take(3)
+                .filter(|letter| letter.is_alphabetic())
+                .count()
+                == 3;
         !is_break(sign)
-            && (index == 0 || before.ends_with(is_break) || "°℃℉".contains(sign) || ends_name)
+            && (index == 0
+                || before.ends_with(is_break)
+                || "°℃℉".contains(sign)
+                || follows_word && sign.is_uppercase())
     };
     let starts: Vec<usize> = text
         .char_indices()
@@ -213,12 +239,21 @@ fn candidate(before: &str, words: &str, after: &str, kind: Kind) -> Found {
             .filter(|_| is_marked)
             .map_or(Found::Nothing, |unit| Found::Unit(unit, words.into()));
     }
+    if kind == Kind::TIME && ["month", "months"].contains(&words.to_lowercase().as_str()) {
+        return Found::Unfit(UnitError::Unknown(words.into()));
+    }
     // Names that must be identifiers lose their slash: `kW_m2`, `Wm2`.
     let slashes = words
         .char_indices()
         .skip(1)
         .filter(|_| !is_compound && words.len() <= 12 && kind.si_unit().contains('/'));
-    let respelled = slashes.map(|(index, _)| format!("{}/{}", &words[..index], &words[index..]));
+    let respelled = slashes.map(|(index, _)| {
+        format!(
+            "{}/{}",
+            &words[..index],
+            words[index..].trim_start_matches('.')
+        )
+    });
     let own = kind.unit(words);
     let Some(unit) = own
         .as_ref()

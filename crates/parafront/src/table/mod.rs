@@ -11,11 +11,12 @@
 //! | `layout` | Which rows are data, and which are their headings |
 //! | `time` | From dates and times of day to seconds |
 //! | `columns`, `values`, `gaps`, `arguments` | Which two columns are meant, and their numbers in SI |
-//! | `read`, `account` | The whole, and the record of how it was read |
+//! | `doubts`, `read`, `account` | The whole, and the record of how it was read |
 
 mod account;
 mod arguments;
 mod columns;
+mod doubts;
 mod formats;
 mod gaps;
 mod heading;

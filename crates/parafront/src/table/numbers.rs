@@ -114,7 +114,7 @@ impl DecimalMark {
             return None;
         }
         let cell = respell(cell);
-        let unsigned = cell.strip_prefix(['+', '-']).unwrap_or(&cell);
+        let unsigned = cell.strip_prefix(['+', '-']).unwrap_or(&cell).trim_start();
         // Fortran writes its exponents with a D.
         let (digits, exponent) = unsigned
             .split_once(['e', 'E', 'd', 'D'])
@@ -136,7 +136,10 @@ impl DecimalMark {
                 return None;
             }
         }
-        let (sign, whole) = (&cell[..cell.len() - unsigned.len()], groups.concat());
+        let (sign, whole) = (
+            cell[..cell.len() - unsigned.len()].trim_end(),
+            groups.concat(),
+        );
         let all_digits = whole
             .bytes()
             .chain(fraction.bytes())
@@ -168,6 +171,7 @@ mod tests {
             ("1,2 × 10⁻³", Comma, 1.2e-3),
             ("2.5x10^6", Point, 2.5e6),
             ("－５．５", Point, -5.5),
+            ("-  1.5", Point, -1.5),
             ("5,5-", Comma, -5.5),
         ] {
             assert_eq!(Reading::of(cell), Reading::Only(mark), "{cell}");

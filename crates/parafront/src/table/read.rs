@@ -4,7 +4,7 @@ use super::{
     account::{Account, ColumnAccount},
     arguments::Arguments,
     columns::{self, Candidate},
-    formats, gaps, layout,
+    doubts, formats, gaps, layout,
     numbers::DecimalMark,
     request::{Argument, Remarks, Request},
     row::Row,
@@ -15,9 +15,6 @@ use crate::{
     diagnostic::{Mistake, Place},
     units::Kind,
 };
-
-/// Dated temperatures without a unit that all lie below this are unlikely to be in kelvin.
-const COLDEST_WEATHER: f64 = 150.0;
 
 /// One point of a table, in SI.
 pub(crate) struct Entry {
@@ -74,31 +71,26 @@ fn read_with(
         unit_key: ("unit", request.keys.optional("unit")),
         scale: request.number("scale", Kind::NUMBER)?,
     };
+    let filled = gaps::filled_rows(&column, request, remarks)?;
     let table = Arguments {
         block: &block,
+        rows: &block.data[..=filled[filled.len() - 1]],
         request,
         format,
         mark,
     };
-    let filled = gaps::filled_rows(&column, request, remarks)?;
     let (candidate, arguments) = table.read(&choice.arguments, remarks)?;
     let rows: Vec<&Row> = filled.iter().map(|&index| &block.data[index]).collect();
     let values = column.read(&rows, remarks)?;
-    let is_dated = matches!(candidate, Candidate::Stamps(_));
-    if is_dated
-        && request.kind == Kind::TEMPERATURE
-        && values.unit.is_none()
-        && values.numbers.iter().all(|&value| value < COLDEST_WEATHER)
-    {
-        let doubt = block.place(column.index).mistake(
-            "this column has no unit, so it is read in kelvin, but its numbers suggest °C or °F",
-        );
-        remarks
-            .warnings
-            .push(doubt.with_help("state the unit: { file = \"…\", unit = \"°C\" }"));
+    let argument_columns = candidate.columns();
+    doubts::lost_row(&block, argument_columns[0], column.index, remarks);
+    if request.kind == Kind::TEMPERATURE {
+        doubts::weather_in_kelvin(&block, column.index, &values, remarks);
+    }
+    if request.argument == Argument::Temperature {
+        doubts::data_sheet_in_kelvin(&block, argument_columns[0], &arguments, remarks);
     }
 
-    let argument_columns = candidate.columns();
     let entry = |(&index, &value): (&usize, &f64)| Entry {
         argument: arguments.numbers[index],
         value,

@@ -15,8 +15,8 @@ use crate::{
     units::{Kind, Unit, UnitError},
 };
 
-/// Lines above the headings that are searched for a unit.
-const SEARCHED_LINES: usize = 100;
+/// Phrases of a title's line that are searched for a unit.
+const SEARCHED_PHRASES: usize = 100;
 
 /// The mark that the cells show: those of `columns`, or else any others. `1,234` alone shows none.
 pub(super) fn decimal_mark(
@@ -216,7 +216,7 @@ impl Column<'_> {
             return Ok(Some((unit, text.into())));
         }
         let Some((heading, found)) = self.search()? else {
-            self.doubt_preamble(remarks);
+            self.doubt_title(remarks);
             return Ok(None);
         };
         let doubt = |message: String| heading.place.mistake(message).with_help(self.help());
@@ -350,18 +350,12 @@ impl Column<'_> {
             })
     }
 
-    /// A title may state the unit, but nothing says for which column.
-    fn doubt_preamble(&self, remarks: &mut Remarks) {
+    /// A title or a footer may state the unit, but nothing says for which column.
+    fn doubt_title(&self, remarks: &mut Remarks) {
         if self.scale.is_some() {
             return;
         }
-        let lines = self
-            .block
-            .preamble
-            .iter()
-            .rev()
-            .take(SEARCHED_LINES)
-            .map(Row::whole);
+        let lines = self.block.aside.iter().map(Row::whole);
         let details = self
             .block
             .headings
@@ -383,7 +377,7 @@ impl Column<'_> {
                 }
                 _ => None,
             };
-            if let Some(text) = phrases.take(SEARCHED_LINES).find_map(is_foreign) {
+            if let Some(text) = phrases.take(SEARCHED_PHRASES).find_map(is_foreign) {
                 let message = format!(
                     "this line names the unit `{text}`, but stands over no column, so column {} is read as SI",
                     self.index + 1

@@ -124,10 +124,17 @@ impl Kind {
         let mut misfit = None;
         for spelling in [Spelling::Exact, Spelling::AnyCase] {
             let mut found = readings(text, spelling);
-            // With no dimension to hold them to, many words could be cut into symbols.
+            // With no dimension to hold them to, many words could be cut into symbols, and
+            // a label such as `C2` is no power.
             let is_plausible = |reading: &Reading| {
-                let is_word = text.trim().chars().all(char::is_alphabetic);
-                !is_word || reading.symbols == 1 && (spelling == Spelling::Exact || text.len() > 2)
+                let is_word = text.trim().chars().all(char::is_alphanumeric);
+                let is_label = text
+                    .trim_end()
+                    .ends_with(|last: char| last.is_ascii_digit())
+                    && reading.unit.dimension[1..] != [0; 4];
+                let is_symbol =
+                    reading.symbols == 1 && (spelling == Spelling::Exact || text.len() > 2);
+                !is_word || reading.symbols == 0 || is_symbol && !is_label
             };
             misfit = misfit.or(found.iter().copied().find(is_plausible));
             found.retain(|reading| match dimension {

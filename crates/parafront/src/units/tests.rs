@@ -91,7 +91,7 @@ fn doubtful_units_are_refused() {
     assert!(matches!(Kind::HEAT_FLUX.unit("kW"), Err(WrongKind { .. })));
     assert!(matches!(Kind::TIME.unit("m"), Err(WrongKind { .. })));
     for text in [
-        "", "months", "psig", "m^", "(m", "m/", "mass", "Flux", "m 2", "0 m",
+        "", "months", "psig", "m^", "(m", "m/", "mass", "Flux", "CH1", "C2", "m 2", "0 m",
     ] {
         assert!(matches!(Kind::ANY.unit(text), Err(Unknown(_))), "{text}");
     }

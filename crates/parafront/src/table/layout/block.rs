@@ -22,8 +22,8 @@ pub(in crate::table) struct Block {
     pub(in crate::table) headings: Vec<Vec<Heading>>,
     /// Which of those holds the names.
     pub(in crate::table) name_row: usize,
-    /// The lines above the data that are not headings.
-    pub(in crate::table) preamble: Vec<Row>,
+    /// The nearest lines of the title and the footer.
+    pub(in crate::table) aside: Vec<Row>,
     /// For each column, what most of its cells hold.
     pub(in crate::table) classes: Vec<Class>,
     /// For each column, the least number that the format defines as missing.

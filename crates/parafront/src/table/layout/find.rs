@@ -13,9 +13,12 @@ use crate::{
         formats::{Delimiter, Format, Sheet},
         heading,
         request::{Argument, Remarks},
-        row::{Class, Row},
+        row::{Cell, Class, Row},
     },
 };
+
+/// Lines above the headings and below the data that may still say something about them.
+const NEAR: usize = 100;
 
 pub(in crate::table) fn find(
     sheet: Sheet,
@@ -49,7 +52,8 @@ pub(in crate::table) fn find(
             _ => mistake,
         });
     };
-    report_footer(&rows.split_off(extent.end), remarks);
+    let footer = rows.split_off(extent.end);
+    report_footer(&footer, remarks);
     let mut data = rows.split_off(extent.start);
     let mut above = rows;
     // A logger that is restarted writes its headings again.
@@ -75,12 +79,18 @@ pub(in crate::table) fn find(
         usual: &usual,
     };
     let (headings, name_row) = below.take_headings(&mut above);
+    let aside = above
+        .into_iter()
+        .rev()
+        .take(NEAR)
+        .chain(footer.into_iter().take(NEAR))
+        .collect();
     let block = Block {
         format,
         data,
         headings,
         name_row,
-        preamble: above,
+        aside,
         classes,
         missing_from: Vec::new(),
     };
@@ -118,7 +128,7 @@ fn turned(rows: &[Row], argument: Argument) -> Option<Vec<Row>> {
         row.cells
             .get(column)
             .copied()
-            .unwrap_or_else(|| crate::table::row::Cell::new(&row.source.text, end..end))
+            .unwrap_or_else(|| Cell::new(&row.source.text, end..end))
     };
     let column = |column| Row {
         cells: with_data().map(|row| cell(row, column)).collect(),

@@ -77,7 +77,7 @@ pub(super) fn block(
         format: Format::Weather,
         headings: vec![FIELDS.iter().enumerate().map(heading).collect()],
         name_row: 0,
-        preamble: Vec::new(),
+        aside: Vec::new(),
         classes: block::classes(&data),
         missing_from: FIELDS.map(|(_, least)| least).into(),
         data,

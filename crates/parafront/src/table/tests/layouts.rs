@@ -58,6 +58,10 @@ fn the_case_chooses_among_columns() {
         flux(three)
             .with("column = 2, argument = 2")
             .is_refused(1, "column of the time"),
+        flux("Time Step,Flow Time (s),q\n0,0,0\n1,1.5,2000.5\n5,3,-40").gives(&POINTS),
+        flux("t1,q1,t2,q2\n0,1,0,0\n1,2,1.5,2000.5\n5,3,3,-40")
+            .with("column = 'q2'")
+            .gives(&POINTS),
         flux(aligned).with("column = 'flux'").gives(&POINTS),
         flux(rivals).is_refused(1, "argument = 1"),
         flux(rivals).with("argument = 1").gives(&POINTS),

@@ -98,6 +98,11 @@ fn dates_split_over_columns() {
         flux("2023 12 31 18 1\n2024 1 1 6 2")
             .with("argument = [1, 2, 3, 4]")
             .gives(&points),
+        flux("date,time,flux\n2024-01-01,06:00,1\n,18:00,2\n2024-01-02,06:00,3").gives(&[
+            points[0],
+            points[1],
+            (DAY, 3.0),
+        ]),
         flux("stamp flux\n2023-12-31 18:00:00 1\n2024-01-01 06:00:00 2").gives(&points),
         flux("date time flux\n31 Dec 2023 6:00 PM 1\n1 Jan 2024 6:00 AM 2").gives(&points),
         flux(
@@ -123,6 +128,7 @@ fn what_the_cells_leave_open() {
         two("date", open, "date_format = 'day-first'", DAY),
         two("date", open, "date_format = '%m/%d/%Y %H:%M'", 31.0 * DAY),
         two("date", ["01/02/2024 10:00", "01/02/2024 11:00"], "", 3600.0),
+        two("Year", ["2000", "2001"], "", 366.0 * DAY),
         two("month", ["Jan 2024", "Mar 2024"], "", 60.0 * DAY),
         two(
             "time",
@@ -174,6 +180,9 @@ fn loggers_and_weather_services() {
         \"2024-03-01 10:00:00\",0,\"NAN\",0\n\"2024-03-01 11:00:00\",1,12.5,10\n";
     let hobo = "\"Plot Title: 1234\"\n\"#\",\"Date Time, GMT-05:00\",\"Temp, °F (LGR S/N: 1234, SEN S/N: 1234)\",\"Stopped (LGR S/N: 1234)\"\n\
         1,03/13/24 12:00:00 PM,32.000,\n2,03/13/24 01:00:00 PM,50.000,\n3,03/13/24 01:07:12 PM,,Logged\n";
+    let graphtec = "Model,\"GL240\"\nCH,Signal name,Input,Range,Filter,Span\nCH2,\"CH 2\",TEMP,TC_K,Off,2000,-200,degC\nData\n\
+        Number,Date&Time,ms,CH1,CH2,Alarm1\nNO.,Time,ms,degC,degC,A1234\n\
+        1,2024/03/01 10:00:00,0,-  1.5,+  0.0,LLLL\n2,2024/03/01 11:00:00,0,+ 22.5,+ 10.0,LLLL\n";
     let dwd = "STATIONS_ID;MESS_DATUM;QN_9;TT_TU;RF_TU;eor\n  44;2024030110;    3;   0.0;  -999;eor\n  44;2024030111;    3;  10.0;  80.0;eor\n";
     let noaa = "\"STATION\",\"NAME\",\"DATE\",\"HourlyDryBulbTemperature\",\"REM\"\n\
         \"725\",\"TOWN, NY US\",\"2024-03-01T10:51:00\",\"32\",\"MET 01;2\"\n\"725\",\"TOWN, NY US\",\"2024-03-01T11:51:00\",\"50\",\"\"\n";
@@ -183,6 +192,7 @@ fn loggers_and_weather_services() {
         01/31/1988,24:00,0,0\n02/01/1979,01:00,0,10\n";
     all([
         air(campbell).with("column = 'AirTC_Avg'").gives(&points),
+        air(graphtec).with("column = 'CH2'").gives(&points),
         air(hobo).gives(&points),
         air(dwd)
             .with("column = 'TT_TU', unit = '°C'")

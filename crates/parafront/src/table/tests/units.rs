@@ -12,6 +12,9 @@ fn a_unit_is_found_wherever_its_heading_stands() {
         "minutes,\"q, kW/m2\"\n0,1\n2,3",
         "time_min,flux_kW_m2\n0,1\n2,3",
         "time_minutes,q_kWm2_avg\n0,1\n2,3",
+        "ElapsedMinutes,FluxKWm2\n0,1\n2,3",
+        "time.min,q..kW.m2.\n0,1\n2,3",
+        "time (minutes since 2024-01-01 00:00),q (kW per m2)\n0,1\n2,3",
         "Zeit in min;Fluss in kW/m²\n0;1\n2;3",
         "time（min）,q（kW/m2）\n0,1\n2,3",
         "time,q\nmin,kW/m2\n0,1\n2,3",
@@ -43,6 +46,8 @@ fn temperatures_in_headings() {
         "Temp C",
         "temp_c",
         "TempC",
+        "airDegC",
+        "T (\u{81}Ž)",
         "T_C",
         "T (Â°C)",
         "T (℃)",
@@ -69,6 +74,7 @@ fn temperatures_in_headings() {
         air(",Soil (°C),\ntime,top,deep\n0,5,1\n2,5,3")
             .with("column = 'deep'")
             .gives(&[(0.0, 274.15), (2.0, 276.15)]),
+        air("time,T\n0,1\n2,3\nTemperatures in °C").warns("stands over no column", &AS_WRITTEN),
         air("time,Sensor C\n0,1\n2,3").warns("may be a unit", &AS_WRITTEN),
         air("Air temperature in °C\ntime,T\n0,1\n2,3").warns("stands over no column", &AS_WRITTEN),
         air("time,TG\n0,10\n2,30")
@@ -84,6 +90,11 @@ fn properties_against_temperature() {
         conductivity("T (°C),k (W/mK)\n20,15\n100,16").gives(&points),
         conductivity("k,Temp.\nW/m-K,°F\n15,68\n16,212").gives(&points),
         conductivity("k,T\nW/m K,K\n15,293.15\n16,373.15").gives(&points),
+conductivity("T,k\n20,15\n100,16").warns("suggest °C", &[(20.0, 15.0), (100.0, 16.0)]),
+conductivity("T (°C),k\nRT,14\n20,15\n100,16").warns("`RT` is not a number", &points),
+conductivity("##Temp./°C;Time/min;k/(W/(m*K))\n20;0;15\n100;1;16").with("column = 3").gives(&points),
+conductivity("Temperature\t\tConductivity\t\n°F\t°C\tBtu/hr-ft-°F\tW/m-K\n68\t20\t8.6\t15\n212\t100\t9.4\t16").with("column = 4").gives(&points),
+conductivity("t [°C]  Leitfähigkeit [W/(m K)]\n20  15\n100  16").gives(&points),
 conductivity("°C,°F,W/(m·K)\n20,68,15\n100,212,16").gives(&points),
         conductivity("Temperature\t°C\t20\t100\nDensity\tkg/m3\t7900\t7870\nConductivity\tW/m K\t15\t16").with("column = 'conductivity'").gives(&points),
         conductivity("Temperature (K)\tPressure (MPa)\tTherm. Cond. (W/m*K)\tPhase\n293.15\t0.1\t15\tliquid\n373.15\t0.1\t16\tliquid").with("column = 3").gives(&points),
@@ -113,6 +124,7 @@ fn keys_replace_the_headings_units() {
         flux("time,q\ns,mV\n0,1\n2,3").warns("`mV` is not a known unit", &AS_WRITTEN),
         flux("time (months),q\n0,1\n2,3").warns("argument_unit", &AS_WRITTEN),
         flux("time,q x10^3 (W/m2)\n0,1\n2,3").warns("factor", &AS_WRITTEN),
+        flux("month,q\n0,1\n2,3").warns("argument_unit", &AS_WRITTEN),
         flux("a,b\n0,1\n2,3").gives(&AS_WRITTEN),
         Trial {
             kind: Kind::HEAT_TRANSFER,

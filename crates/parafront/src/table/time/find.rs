@@ -86,7 +86,7 @@ impl Source {
             };
             let has_time = |row: &Row| {
                 alone
-                    .stamp(row, format)
+                    .date(row, format)
                     .is_ok_and(|stamp| stamp.clock.is_some_and(|clock| clock.seconds != 0.0))
             };
             let last = alone.columns().into_iter().max().unwrap_or(0);
@@ -274,6 +274,14 @@ impl<'a> Names<'a> {
             (_, Some(month), _) if day.is_some() => Some(DateColumns::Parts { year, month, day }),
             (Some(year), _, Some(day)) => Some(DateColumns::Ordinal { year, day }),
             (Some(_), Some(month), None) => Some(DateColumns::Parts { year, month, day }),
+            (Some(year), None, None)
+                if self
+                    .block
+                    .cells(year)
+                    .all(|cell| cell.len() == "yyyy".len() && cell.parse::<u32>().is_ok()) =>
+            {
+                Some(DateColumns::Year(year))
+            }
             (None, _, Some(column))
                 if (has_clock || self.clock().is_some())
                     && self

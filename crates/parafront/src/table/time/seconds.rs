@@ -52,13 +52,17 @@ pub(in crate::table) fn seconds(
     let columns = source.columns();
     let headings = columns.iter().flat_map(|&column| block.over(column));
     let format = headings.fold(format, |format, heading| format.or_heading(&heading.text));
+    let mut dated = rows[0];
+    let stamp = |&row| {
+        if !source.omits_date(row) {
+            dated = row;
+        }
+        source.stamp(row, dated, format)
+    };
     let mut stamps = Stamps {
         rows,
         column: columns[0],
-        stamps: rows
-            .iter()
-            .map(|row| source.stamp(row, format))
-            .collect::<Result<_, _>>()?,
+        stamps: rows.iter().map(stamp).collect::<Result<_, _>>()?,
         start: start
             .map(|item| Ok::<_, Mistake>((item, read_start(item)?)))
             .transpose()?,

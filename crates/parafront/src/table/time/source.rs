@@ -33,6 +33,7 @@ pub(super) enum DateColumns {
         year: usize,
         day: usize,
     },
+    Year(usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -65,6 +66,7 @@ impl Source {
             None => [None; 3],
             Some(
                 DateColumns::Text(column)
+                | DateColumns::Year(column)
                 | DateColumns::Packed(column)
                 | DateColumns::Count { column, .. },
             ) => [Some(column), None, None],
@@ -99,28 +101,19 @@ impl Source {
         }
     }
 
-    pub(super) fn stamp(&self, row: &Row, format: DateFormat) -> Result<Stamp, Mistake> {
-        let unfit = |column: usize, what: &str| {
-            row.place(column).mistake(match row.text(column) {
-                "" => format!("column {} of this row is empty", column + 1),
-                text => format!("`{text}` is not {what}"),
-            })
-        };
-        let number = |column| {
-            numbers::plain(row.text(column)).ok_or_else(|| unfit(column, "a finite number"))
-        };
+    pub(super) fn date(&self, row: &Row, format: DateFormat) -> Result<Stamp, Mistake> {
+        let unfit = |column, what| unfit(row, column, what);
+        let number = |column| number(row, column);
         let whole = |column| match number(column)? {
             value if value.fract() == 0.0 && value.abs() < 1e6 => Ok(value as i64),
             _ => Err(unfit(column, "a whole number")),
         };
-        let text = |column| {
-            Stamp::parse(row.text(column)).ok_or_else(|| unfit(column, "a date or a time of day"))
-        };
+        let text = |column| text(row, column);
         let of_date = |date| Stamp {
             date: Some(date),
             ..Stamp::default()
         };
-        let mut stamp = match self.date {
+        Ok(match self.date {
             None => Stamp::default(),
             Some(DateColumns::Text(column)) => Some(text(column)?)
                 .filter(|stamp| stamp.date.is_some())
@@ -140,13 +133,36 @@ impl Source {
                 month: stamp::month(row.text(month)).map_or_else(|| whole(month), Ok)?,
                 day: day.map_or(Ok(1), whole)?,
             }),
+            Some(DateColumns::Year(year)) => of_date(Date::Civil {
+                year: Some(whole(year)?),
+                month: 1,
+                day: 1,
+            }),
             Some(DateColumns::Ordinal { year, day }) => {
                 let first = stamp::day_number(stamp::full_year(whole(year)?), 1, 1)
                     .ok_or_else(|| unfit(year, "a year"))?;
                 of_count(number(day)?, 1.0, (1 - first) as f64)
                     .ok_or_else(|| unfit(day, "a day of the year"))?
             }
-        };
+        })
+    }
+
+    /// Whether a row leaves out its date, as spreadsheets do after the first row of a day.
+    pub(super) fn omits_date(&self, row: &Row) -> bool {
+        matches!(self.date, Some(DateColumns::Text(column)) if self.clock.is_some() && row.text(column).is_empty())
+    }
+
+    /// The stamp of `row`, with the date of `dated`.
+    pub(super) fn stamp(
+        &self,
+        row: &Row,
+        dated: &Row,
+        format: DateFormat,
+    ) -> Result<Stamp, Mistake> {
+        let mut stamp = self.date(dated, format)?;
+        let unfit = |column, what| unfit(row, column, what);
+        let number = |column| number(row, column);
+        let text = |column| text(row, column);
         let part = |column: Option<usize>| column.map_or(Ok(0.0), number);
         let (column, clock) = match self.clock {
             None => return Ok(stamp),
@@ -182,6 +198,21 @@ impl Source {
         stamp.clock = Some(clock);
         Ok(stamp)
     }
+}
+
+fn unfit(row: &Row, column: usize, what: &str) -> Mistake {
+    row.place(column).mistake(match row.text(column) {
+        "" => format!("column {} of this row is empty", column + 1),
+        text => format!("`{text}` is not {what}"),
+    })
+}
+
+fn number(row: &Row, column: usize) -> Result<f64, Mistake> {
+    numbers::plain(row.text(column)).ok_or_else(|| unfit(row, column, "a finite number"))
+}
+
+fn text(row: &Row, column: usize) -> Result<Stamp, Mistake> {
+    Stamp::parse(row.text(column)).ok_or_else(|| unfit(row, column, "a date or a time of day"))
 }
 
 fn of_count(count: f64, per_day: f64, zero: f64) -> Option<Stamp> {
