@@ -69,6 +69,18 @@ impl HeatMap {
         self
     }
 
+    /// Fixes the values at the ends of the colour bar, so that several maps can share it.
+    #[must_use]
+    pub fn with_colour_range(mut self, low: f64, high: f64) -> Self {
+        self.colour = self.colour.with_range(low, high);
+        self
+    }
+
+    /// The values on the nodes.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
     /// The map as an SVG document.
     pub fn to_svg(&self) -> Result<String, Error> {
         let (columns, rows, values) = (self.x.1.len(), self.y.1.len(), self.values.len());

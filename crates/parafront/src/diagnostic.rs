@@ -122,14 +122,18 @@ impl Mistake {
 
     /// The message with its line, coloured for a terminal.
     pub fn styled(&self, severity: Severity) -> String {
+        self.render(severity, &Renderer::styled())
+    }
+
+    pub(crate) fn plain(&self, severity: Severity) -> String {
+        self.render(severity, &Renderer::plain())
+    }
+
+    fn render(&self, severity: Severity, renderer: &Renderer) -> String {
         let level = match severity {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
         };
-        self.render(level, &Renderer::styled())
-    }
-
-    fn render(&self, level: Level<'_>, renderer: &Renderer) -> String {
         let mut group = Group::with_title(level.primary_title(printable(&self.message)));
         if let Some(place) = &self.place {
             let (line, name) = (place.line(), printable(&place.source.name));
@@ -167,7 +171,7 @@ impl Mistake {
 
 impl std::fmt::Display for Mistake {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str(&self.render(Level::ERROR, &Renderer::plain()))
+        formatter.write_str(&self.plain(Severity::Error))
     }
 }
 

@@ -34,6 +34,7 @@ const SHARED_KEYS: [&str; 9] = [
 pub struct CaseFile {
     path: PathBuf,
     root: Item,
+    overrides: Vec<String>,
     code_page_guessed: bool,
 }
 
@@ -58,6 +59,7 @@ impl CaseFile {
         Ok(Self {
             path: path.into(),
             root,
+            overrides: overrides.into(),
             code_page_guessed: text.code_page_guessed,
         })
     }
@@ -83,6 +85,7 @@ impl CaseFile {
         let (inputs, tables) = reader.finish()?;
         let case = Case {
             root: &self.root,
+            overrides: &self.overrides,
             model: model.name,
             title,
             inputs,

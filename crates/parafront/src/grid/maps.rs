@@ -51,10 +51,11 @@ impl Maps {
         folder: &mut Folder,
         stem: &str,
         name: &str,
-        subject: &str,
+        time: f64,
         field: &Field,
     ) {
         let grid = field.grid();
+        let subject = format!("{name} at t = {} s", significant(time, 6));
         // After an extinction, zero keeps the colour that it had before.
         let colour = match [field.min(), field.max()] {
             [0.0, 0.0] => Scale::linear(name).with_range(0.0, 1.0),
@@ -68,7 +69,7 @@ impl Maps {
         {
             let [across, up] = normal.others();
             let (file, subject) = if grid.dimension() == 2 {
-                (format!("{stem}.svg"), subject.into())
+                (format!("{stem}.svg"), subject.clone())
             } else {
                 let position = significant(grid.nodes(*normal)[*index], 4);
                 (
@@ -87,7 +88,7 @@ impl Maps {
             if let Some(front) = front {
                 map = map.with_contour("front", front, FRONT_LEVEL);
             }
-            folder.write_svg(&file, map.to_svg());
+            folder.write_map(&file, &format!("{name} over {across} and {up}"), time, map);
         }
     }
 }

@@ -123,12 +123,11 @@ impl<'a> Recorder<'a> {
                 .write(&format!("{stem}-{label}.npy"), &mut |file| {
                     arrays::npy(file, shape, field.values())
                 });
-            let subject = format!("{name} at t = {} s", significant(time, 6));
             maps.draw(
                 &mut self.folder,
                 &format!("{stem}-{label}"),
                 name,
-                &subject,
+                time,
                 field,
             );
         }

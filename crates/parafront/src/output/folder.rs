@@ -7,10 +7,15 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use parafront_plot::HeatMap;
+
+use super::gallery::Gallery;
 use crate::{diagnostic::Mistake, schema::Case};
 
 /// Curves in one plot, each with a colour of its own.
 const CURVES: usize = 8;
+/// The page that shows a run.
+pub(super) const PAGE: &str = "index.html";
 /// A file has this name until it is whole.
 const DRAFT: &str = ".parafront.tmp";
 
@@ -20,6 +25,8 @@ pub(crate) struct Folder {
     /// The files of the case, which are never overwritten.
     inputs: Vec<PathBuf>,
     files: Vec<String>,
+    /// The pictures for its page.
+    pub(super) gallery: Gallery,
     /// Indexes that an earlier run may have left. They go before the first of its files is replaced.
     stale: Vec<&'static str>,
     /// The system releases it when the process ends, in whatever way.
@@ -48,7 +55,8 @@ impl Folder {
             title: case.title.map(Into::into),
             inputs: case.inputs.iter().flat_map(fs::canonicalize).collect(),
             files: Vec::new(),
-            stale: vec![index],
+            gallery: Gallery::default(),
+            stale: vec![index, PAGE],
             lock: lock(path).map_err(refusal)?,
             failure: None,
         };
@@ -74,8 +82,8 @@ impl Folder {
         self.failure.is_some()
     }
 
-    pub(super) fn into_failure(self) -> Option<Mistake> {
-        self.failure
+    pub(super) fn failure(&self) -> Option<Mistake> {
+        self.failure.clone()
     }
 
     /// The title of a plot of `subject`.
@@ -158,8 +166,22 @@ impl Folder {
         Ok(())
     }
 
+    /// Writes a plot, which the run's page shows too.
     pub(crate) fn write_svg(&mut self, name: &str, plot: Result<String, parafront_plot::Error>) {
-        self.write(name, &mut |file| match &plot {
+        self.write_picture(name, &plot);
+        if let Ok(svg) = plot {
+            self.gallery.add_plot(name, svg);
+        }
+    }
+
+    /// Writes a heat map, which the run's page shows as a frame of the slider called `series`.
+    pub(crate) fn write_map(&mut self, name: &str, series: &str, time: f64, map: HeatMap) {
+        self.write_picture(name, &map.to_svg());
+        self.gallery.add_frame(series, time, map);
+    }
+
+    fn write_picture(&mut self, name: &str, picture: &Result<String, parafront_plot::Error>) {
+        self.write(name, &mut |file| match picture {
             Ok(svg) => file.write_all(svg.as_bytes()),
             Err(error) => Err(io::Error::other(error.to_string())),
         });

@@ -2,7 +2,9 @@
 
 pub(crate) mod arrays;
 mod folder;
+mod gallery;
 mod outcome;
+mod page;
 mod progress;
 mod report;
 

@@ -2,7 +2,10 @@
 
 use serde::Serialize;
 
-use super::folder::Folder;
+use super::{
+    folder::{Folder, PAGE},
+    page::{Findings, Page},
+};
 use crate::{
     diagnostic::{Mistake, printable},
     schema::Case,
@@ -39,6 +42,17 @@ pub(crate) trait Summary: Serialize {
 
     fn text(&self) -> String;
 
+    /// The same, for the page.
+    fn findings(&self) -> Findings {
+        let text = self.text();
+        let mut lines = text.lines().map(String::from);
+        Findings {
+            headline: lines.next().unwrap_or_default(),
+            results: Vec::new(),
+            remarks: lines.collect(),
+        }
+    }
+
     fn warnings(&self) -> Vec<Mistake> {
         Vec::new()
     }
@@ -62,7 +76,7 @@ struct Envelope<'a, S> {
 pub(crate) fn deliver<S: Summary>(
     summary: &S,
     case: &Case<'_>,
-    folder: Option<Folder>,
+    mut folder: Option<Folder>,
     json: bool,
 ) -> Outcome {
     let mut outcome = Outcome {
@@ -70,10 +84,27 @@ pub(crate) fn deliver<S: Summary>(
         warnings: summary.warnings(),
         failures: summary.failure().cloned().into_iter().collect(),
     };
+    let warnings = [&case.warnings[..], &outcome.warnings].concat();
+    if let Some(folder) = &mut folder {
+        let failures: Vec<Mistake> = summary
+            .failure()
+            .cloned()
+            .into_iter()
+            .chain(folder.failure())
+            .collect();
+        let page = Page {
+            case,
+            findings: summary.findings(),
+            warnings: &warnings,
+            failures: &failures,
+            gallery: std::mem::take(&mut folder.gallery),
+        };
+        folder.write(PAGE, &mut |file| page.write(file));
+    }
     let envelope = Envelope {
         format_version: FORMAT_VERSION,
         summary,
-        warnings: [&case.warnings[..], &outcome.warnings].concat(),
+        warnings,
         files: folder.as_ref().map(|folder| folder.files().to_vec()),
     };
     if json {
@@ -94,9 +125,12 @@ pub(crate) fn deliver<S: Summary>(
         });
         if !json {
             let path = printable(&folder.path().display().to_string());
-            outcome.text += &format!("Wrote {} files to {path}\n", folder.files().len());
+            outcome.text += &format!(
+                "Wrote {} files to {path}; {PAGE} shows the run\n",
+                folder.files().len()
+            );
         }
-        outcome.failures.extend(folder.into_failure());
+        outcome.failures.extend(folder.failure());
     }
     outcome
 }

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use serde::{Serialize, Serializer};
 
-use super::outcome::Summary;
+use super::{outcome::Summary, page::Findings};
 use crate::{
     diagnostic::{Mistake, printable},
     digits::{grid_size, significant, with_error},
@@ -137,7 +137,7 @@ impl Report {
 impl Summary for Report {
     const FILE_NAME: &str = "summary.json";
 
-    fn text(&self) -> String {
+    fn findings(&self) -> Findings {
         let name = self.title.as_deref().map_or(self.model.into(), |title| {
             format!("{} ({})", printable(title), self.model)
         });
@@ -147,17 +147,30 @@ impl Summary for Report {
             "solved to"
         };
         let (time, steps) = (significant(self.time, PLAIN_DIGITS), self.steps.accepted);
-        let mut text = format!("{name}: {ending} t = {time} s in {steps} steps\n");
-        let width = self
-            .results
+        let result = |(name, measure): &(String, Measure)| (name.clone(), measure.text());
+        Findings {
+            headline: format!("{name}: {ending} t = {time} s in {steps} steps"),
+            results: self.results.iter().map(result).collect(),
+            remarks: self.remarks(),
+        }
+    }
+
+    fn text(&self) -> String {
+        let Findings {
+            headline,
+            results,
+            remarks,
+        } = self.findings();
+        let mut text = headline + "\n";
+        let width = results
             .iter()
             .map(|(name, _)| name.chars().count())
             .max()
             .unwrap_or(0);
-        for (name, measure) in &self.results {
-            let _ = writeln!(text, "  {name:width$}  {}", measure.text());
+        for (name, value) in &results {
+            let _ = writeln!(text, "  {name:width$}  {value}");
         }
-        self.remarks()
+        remarks
             .iter()
             .fold(text, |text, remark| text + remark + "\n")
     }

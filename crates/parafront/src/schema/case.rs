@@ -7,6 +7,8 @@ use crate::{diagnostic::Mistake, input::document::Item, table::Account};
 pub(crate) struct Case<'a> {
     /// The document, with the command line's overrides.
     pub(crate) root: &'a Item,
+    /// Each `KEY=VALUE` of those.
+    pub(crate) overrides: &'a [String],
     pub(crate) model: &'static str,
     pub(crate) title: Option<&'a str>,
     /// The files that it was read from, its own first.

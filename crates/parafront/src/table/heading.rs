@@ -194,7 +194,7 @@ pub(super) fn among_words(text: &str, kind: Kind) -> Found {
         let earlier = &starts[..starts.partition_point(|&start| start < end)];
         for &start in &earlier[earlier.len().saturating_sub(WORDS_OF_A_UNIT)..] {
             let words = &text[start..end];
-            if words.starts_with("in ") {
+            if words.starts_with("in ") || words.ends_with([' ', '_', ',', ';']) {
                 continue;
             }
             match candidate(&text[..start], words, &text[end..], kind) {

@@ -178,9 +178,14 @@ impl Column<'_> {
         let unit = unit
             .map(|(_, text)| text)
             .or(latest.map(|(text, _)| text.into()));
+        let bare = if self.scale.is_some() {
+            "as written"
+        } else {
+            "without a unit"
+        };
         let mut written = unit
             .as_ref()
-            .map_or("without a unit".into(), |unit| format!("in {unit}"));
+            .map_or(bare.into(), |unit| format!("in {unit}"));
         if let Some(scale) = self.scale {
             written += &format!(", times {}", brief(scale));
         }

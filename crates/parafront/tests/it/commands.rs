@@ -125,7 +125,12 @@ fn converge_finds_order_two_and_the_exact_limit() {
     assert_eq!(study["levels"][3]["intervals"][0], 128);
     assert_eq!(
         desk.list("out"),
-        ["convergence.csv", "convergence.json", "convergence.svg"]
+        [
+            "convergence.csv",
+            "convergence.json",
+            "convergence.svg",
+            "index.html"
+        ]
     );
     assert_eq!(
         desk.rows("out/convergence.csv")[3][3],

@@ -8,6 +8,7 @@ mod heat;
 mod inputs;
 mod mistakes;
 mod outputs;
+mod page;
 mod reference;
 mod resume;
 

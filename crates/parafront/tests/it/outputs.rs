@@ -30,6 +30,7 @@ fn a_front_has_histories_profiles_and_plots() {
         [
             "front.svg",
             "history.csv",
+            "index.html",
             "profiles.csv",
             "profiles.svg",
             "summary.json",

@@ -166,7 +166,7 @@ fn a_folder_serves_one_run_and_an_interrupted_one_leaves_no_stale_index() {
     // Its first frame comes after it has taken the folder and removed the old summary.
     let has_begun = || {
         fs::read_to_string(desk.path("out/fields.vtk.series"))
-            .is_ok_and(|series| !series.contains("final"))
+            .is_ok_and(|series| !series.contains("fields-0001"))
     };
     while rerun.try_wait().unwrap().is_none() && !has_begun() {
         std::thread::sleep(std::time::Duration::from_millis(5));

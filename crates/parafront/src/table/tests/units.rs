@@ -125,6 +125,8 @@ fn keys_replace_the_headings_units() {
         flux("time (months),q\n0,1\n2,3").warns("argument_unit", &AS_WRITTEN),
         flux("time,q x10^3 (W/m2)\n0,1\n2,3").warns("factor", &AS_WRITTEN),
         flux("month,q\n0,1\n2,3").warns("argument_unit", &AS_WRITTEN),
+        flux("time (s),q\n0,1\n2,3").gives(&AS_WRITTEN),
+        flux("time of a  run,q\n0,1\n2,3").gives(&AS_WRITTEN),
         flux("a,b\n0,1\n2,3").gives(&AS_WRITTEN),
         Trial {
             kind: Kind::HEAT_TRANSFER,
