@@ -12,6 +12,9 @@ use super::setup::Setup;
 use crate::Error;
 use crate::tuning::Accuracy;
 
+/// Narrower elements than this fraction of their position would not have distinct nodes.
+const NARROWEST: f64 = 1e-13;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum JointKind {
     /// The surface while it stands, the back, the centre, or the far end of an endless layer.
@@ -175,6 +178,23 @@ impl Piece {
         let values = elements.sample(|_, x, value| value[0] = function(x));
         Ok(Self { vertices, values })
     }
+
+    /// Halves the element at one end until it is no wider than `width`.
+    pub(super) fn grade(&mut self, degree: usize, side: Side, width: f64) -> Result<(), Error> {
+        let old = Elements::new(degree, 1, std::slice::from_ref(&self.vertices))?;
+        loop {
+            let index = side as usize * (self.vertices.len() - 2);
+            let [left, right] = [self.vertices[index], self.vertices[index + 1]];
+            if right - left <= width.max(NARROWEST * right) {
+                break;
+            }
+            self.vertices.insert(index + 1, left.midpoint(right));
+        }
+        let new = Elements::new(degree, 1, std::slice::from_ref(&self.vertices))?;
+        let value = |x: f64| old.interpolate(0, 0, &self.values, x).unwrap_or(f64::NAN);
+        self.values = new.sample(|_, x, fields| fields[0] = value(x));
+        Ok(())
+    }
 }
 
 /// A wall between two engines.
@@ -242,8 +262,6 @@ impl Draft {
 
     /// Makes one segment of two neighbours in the same phase, each point staying where it is.
     pub(super) fn join(&mut self, upper: usize) {
-        /// Narrower elements than this fraction of the whole would not have distinct nodes.
-        const NARROWEST: f64 = 1e-13;
         let widths = [upper, upper + 1].map(|index| self.width(index).max(0.0));
         let total = widths[0] + widths[1];
         let [first, second] = [upper, upper + 1].map(|index| self.layout.segments[index]);

@@ -21,7 +21,7 @@ const AFTER_STALL: f64 = 0.25;
 const ORDINARY_STALLS: i32 = 2;
 /// A watch has left its rest once it is this part of its margin below zero.
 const LEFT_REST: f64 = 0.01;
-/// A film that is this many lags wide no longer feels its lag, which can then shrink to fit its closing.
+/// A film that is this many lags wide no longer feels its lag, which is then fitted to its closing.
 const OUTGROWN: f64 = 100.0;
 /// A lag is at least this part of its film's width, so that the steps that close it stand out from
 /// the rounding of the time.
@@ -140,7 +140,7 @@ impl Run<'_, '_> {
         }
         self.update_rests();
         self.drop_ablated_thresholds();
-        self.shrink_lags();
+        self.refit_lags();
         self.look_ahead()
     }
 
@@ -293,14 +293,16 @@ impl Run<'_, '_> {
             * self.width(segment).max(f64::MIN_POSITIVE.sqrt())
     }
 
-    fn shrink_lags(&mut self) {
+    fn refit_lags(&mut self) {
         for index in 0..self.law.layout.segments.len() {
             if self.law.layout.segments[index].lag != [0.0; 2] {
                 let width = self.width(index);
                 let least = self.least_lag(index);
+                let at = present(&self.engine);
+                let is_growing = self.law.layout.growth(index, |i| at.scalar_rate(i)) > 0.0;
                 for lag in &mut self.law.layout.segments[index].lag {
-                    if width > OUTGROWN * *lag {
-                        *lag = lag.min(least);
+                    if is_growing && *lag > 0.0 && width > OUTGROWN * *lag {
+                        *lag = least;
                     }
                 }
             }

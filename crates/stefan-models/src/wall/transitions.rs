@@ -193,6 +193,13 @@ impl Run<'_, '_> {
         let film = add_film(&mut draft, index, side, gradient, event)?;
         if let (Some([drive, age]), Some(fusion)) = (imposed, self.law.stratum(index).fusion) {
             let lag = (drive.abs() * age / fusion).sqrt();
+            // The host's end jumps to the melting point. The heat that its end element takes for that
+            // comes through the film at once, and must be less than what melts the lag.
+            let jump = self.law.potential_of(&at, index, at.end(index, side, 0));
+            let sensible = self.law.medium(index).enthalpy(jump)[0].abs();
+            let host = 2 * index + 1 - film;
+            let narrow = lag * fusion / (sensible * self.width(index));
+            draft.pieces[host].grade(draft.degree, side, narrow.max(f64::EPSILON.powi(2)))?;
             draft.layout.joints[index + 1].shift -= side.outward() * SEED * lag;
             let film = &mut draft.layout.segments[film];
             film.lag[side as usize] = lag;

@@ -250,10 +250,20 @@ impl WallLaw<'_> {
         };
         let segment = &self.layout.segments[index];
         let width = self.width(at, index);
-        let values = nodes
-            .clone()
-            .step_by(stride)
-            .map(|node| (node, sign * segment.potential(width, at.node(node, 0))));
+        let medium = self.medium(index);
+        let potential = |node: usize| {
+            let is_end = |side: &Side| node == [nodes.start, nodes.end - 1][*side as usize];
+            match Side::BOTH.into_iter().find(is_end) {
+                Some(side) if self.is_held(index, side) => {
+                    let held = self.imposed_temperature(at.time(), side);
+                    medium.potential(held.unwrap_or(f64::NAN) - medium.origin)
+                }
+                // A film that still lags does not have its face's temperature yet.
+                Some(side) if segment.lag[side as usize] > width => 0.0,
+                _ => segment.potential(width, at.node(node, 0)),
+            }
+        };
+        let values = (nodes.clone().step_by(stride)).map(|node| (node, sign * potential(node)));
         values.fold((nodes.start, f64::NEG_INFINITY), |best, next| {
             if next.1 > best.1 { next } else { best }
         })
