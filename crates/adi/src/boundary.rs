@@ -3,6 +3,8 @@
 use crate::{Axis, Error, Function, Geometry, Grid, Side};
 
 /// The condition on one side. A flux is per unit area, and positive into the box.
+///
+/// A flux or a transfer coefficient may depend on the fields at the side, as radiation does.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
@@ -24,6 +26,17 @@ pub enum Boundary {
     },
     /// The side is joined to the opposite one. The last node along the axis repeats the first.
     Periodic,
+    /// u is given on a part of the side.
+    Partial {
+        /// The value there.
+        value: Function,
+        /// A function of position that is not zero at the nodes of that part.
+        region: Function,
+        /// On the rest, the inward flux is `flux − transfer·u`.
+        transfer: Function,
+        /// The inward flux on the rest when u is 0.
+        flux: Function,
+    },
 }
 
 impl Boundary {
@@ -45,13 +58,32 @@ impl Boundary {
         }
     }
 
+    /// A side on which u is given where `region` is not zero. On the rest, the inward flux is that
+    /// of `rest`, or none if `rest` does not give one.
+    pub fn dirichlet_where(value: impl Into<Function>, region: Function, rest: Self) -> Self {
+        let (transfer, flux) = match rest {
+            Self::Neumann(flux) => (0.0.into(), flux),
+            Self::Robin { transfer, flux } | Self::Partial { transfer, flux, .. } => {
+                (transfer, flux)
+            }
+            Self::Dirichlet(_) | Self::Periodic => (0.0.into(), 0.0.into()),
+        };
+        Self::Partial {
+            value: value.into(),
+            region,
+            transfer,
+            flux,
+        }
+    }
+
     /// A side that nothing crosses.
     pub fn closed() -> Self {
         Self::neumann(0.0)
     }
 }
 
-/// A condition for each side. By default all are closed; sides that a grid lacks are ignored.
+/// A condition for each side. By default all are closed; sides that a grid lacks are ignored,
+/// and so is the axis of a cylinder or the centre of a sphere.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Boundaries([Boundary; 6]);
@@ -94,6 +126,14 @@ impl Boundaries {
             Boundary::Robin { transfer, flux } => {
                 transfer.depends_on_time() || flux.depends_on_time()
             }
+            Boundary::Partial {
+                value,
+                transfer,
+                flux,
+                ..
+            } => [value, transfer, flux]
+                .into_iter()
+                .any(Function::depends_on_time),
             Boundary::Periodic => false,
         })
     }

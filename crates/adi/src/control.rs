@@ -163,6 +163,15 @@ impl StepControl {
             == Some(&time)
     }
 
+    /// When to read the data for a step that starts at `time`: just after it, if they may jump there.
+    pub fn just_after(&self, time: f64) -> f64 {
+        if self.is_breakpoint(time) {
+            time.next_up()
+        } else {
+            time
+        }
+    }
+
     pub(crate) fn breakpoint_after(&self, time: f64) -> Option<f64> {
         self.breakpoints
             .get(self.breakpoints.partition_point(|&other| other <= time))

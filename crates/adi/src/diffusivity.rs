@@ -2,10 +2,12 @@
 
 use crate::{Axis, Function};
 
-/// The diffusivity along each axis, which is not negative and may vary in space and time.
+/// The diffusivity along each axis, which is not negative and may vary in space, in time
+/// and with the fields.
 ///
 /// A number or a [`Function`] converts to the same diffusivity along every axis. It is sampled
-/// midway between nodes, so a jump between materials is best placed on a node.
+/// midway between nodes. Where it jumps between two nodes, the jumps are located and the layers are
+/// put in series.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Diffusivity([Function; 3]);

@@ -1,6 +1,6 @@
 //! The crate's error type.
 
-use crate::{Axis, Geometry, Point};
+use crate::{Axis, Geometry, Point, Side};
 
 /// Why a problem was refused or a run failed.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -138,6 +138,28 @@ pub enum Error {
     /// A side at the end of a radius is periodic.
     #[error("x is a radius, so its sides cannot be periodic")]
     PeriodicRadius,
+    /// A function depends on something that it may not.
+    #[error("{name} cannot depend on {on}")]
+    InvalidDependence {
+        /// The function.
+        name: &'static str,
+        /// What it depends on.
+        on: &'static str,
+    },
+    /// A component is given along an axis that the grid lacks.
+    #[error("{name} has a component along {axis}, but the grid has no such axis")]
+    MissingAxis {
+        /// The vector.
+        name: &'static str,
+        /// The axis.
+        axis: Axis,
+    },
+    /// A value is given on a part of a side, and that part holds no node.
+    #[error("the part of {side} that has a given value holds no node; widen it or refine the grid")]
+    EmptyRegion {
+        /// The side.
+        side: Side,
+    },
 }
 
 /// Returns `value` if it is finite and `holds`, and otherwise the error that names it.

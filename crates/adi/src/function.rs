@@ -236,6 +236,22 @@ impl Function {
         }
     }
 
+    pub(crate) fn require_given(&self, name: &'static str) -> Result<(), Error> {
+        if self.depends_on_fields() {
+            let on = "the fields";
+            return Err(Error::InvalidDependence { name, on });
+        }
+        Ok(())
+    }
+
+    pub(crate) fn require_position_only(&self, name: &'static str) -> Result<(), Error> {
+        self.require_given(name)?;
+        if self.depends_on_time() {
+            return Err(Error::InvalidDependence { name, on: "time" });
+        }
+        Ok(())
+    }
+
     /// Writes the value at each point of `nodes` to `out`, whatever the function depends on.
     pub fn evaluate_at(&self, nodes: &Nodes<'_>, out: &mut [f64]) {
         match &self.0 {
@@ -275,6 +291,7 @@ impl Function {
         time: f64,
         out: &mut [f64],
     ) -> Result<(), Error> {
+        self.require_given(name)?;
         let (mut start, found) = (0, out.len());
         for row in rows {
             let end = start + row.positions.len();

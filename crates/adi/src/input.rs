@@ -30,6 +30,8 @@ pub enum Input {
     SideFlux(Side),
     /// The transfer coefficient of a side.
     SideTransfer(Side),
+    /// The part of a side on which its value is given.
+    SideRegion(Side),
     /// Any other, by the name of its argument or builder method, such as `tolerance`.
     Setting(&'static str),
 }
@@ -47,6 +49,7 @@ impl Input {
             (_, Some(("the value", side))) => Self::SideValue(Some(side)),
             (_, Some(("the flux", side))) => Self::SideFlux(side),
             (_, Some(("the transfer coefficient", side))) => Self::SideTransfer(side),
+            (_, Some(("the region", side))) => Self::SideRegion(side),
             ("the value on a side", _) => Self::SideValue(None),
             ("the length along x", _) => Self::Nodes(Axis::X),
             ("the length along y", _) => Self::Nodes(Axis::Y),
@@ -68,10 +71,12 @@ impl Error {
     /// The input that this error concerns, if it is about one.
     pub fn input(&self) -> Option<Input> {
         match *self {
-            Self::InvalidParameter { name, .. } | Self::InvalidValue { name, .. } => {
-                Some(Input::named(name))
-            }
+            Self::InvalidParameter { name, .. }
+            | Self::InvalidValue { name, .. }
+            | Self::InvalidDependence { name, .. }
+            | Self::MissingAxis { name, .. } => Some(Input::named(name)),
             Self::InvalidNodes { axis, .. } => Some(Input::Nodes(axis)),
+            Self::EmptyRegion { side } => Some(Input::SideRegion(side)),
             Self::GridTooLarge { .. } => Some(Input::Intervals),
             _ => None,
         }

@@ -2,9 +2,12 @@
 
 mod axis;
 mod boundary;
+mod capacity;
 mod cell_average;
 mod control;
 mod diffusivity;
+#[doc(hidden)]
+pub mod engine;
 mod error;
 mod field;
 mod function;

@@ -78,3 +78,8 @@ where
         self.depends_on_time
     }
 }
+
+/// The increment for a one-sided difference at `value`, where the field is about `size` nearby.
+pub(crate) fn difference_step(value: f64, size: f64) -> f64 {
+    1e-7 * value.abs() + 1e-10 * size + 1e-200
+}

@@ -3,15 +3,15 @@
 use std::sync::Arc;
 
 use crate::{
-    Boundaries, Diffusivity, Error, Field, Grid, Law, Point, Power, Source,
+    Boundaries, Diffusivity, Error, Field, Function, Grid, Law, Point, Power, Source,
     error::require,
     law::{AnyLaw, PointwiseLaw},
     source::{AnySource, PointwiseSource},
 };
 
-/// u_t = ∇·(D∇φ(u)) − c·u^p + f(u, x, t) on a box, with its initial and boundary data.
+/// c·u_t = ∇·(D∇φ(u)) − a·u^p + f(u, x, t) on a box, with its initial and boundary data.
 ///
-/// It starts as the heat equation with D = 1 in a closed box, at time 0. With the `serde` feature a
+/// It starts as the heat equation with c = D = 1 in a closed box, at time 0. With the `serde` feature a
 /// problem can be stored if it holds no closure or trait object; otherwise storing it is an error.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -24,9 +24,14 @@ pub struct Problem {
     pub(crate) source: AnySource,
     pub(crate) absorption: Absorption,
     pub(crate) boundaries: Boundaries,
+    #[cfg_attr(
+        feature = "serde",
+        serde(default, skip_serializing_if = "Option::is_none")
+    )]
+    pub(crate) capacity: Option<Function>,
 }
 
-/// The term −c·u^p.
+/// The term −a·u^p.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
@@ -52,6 +57,7 @@ impl Problem {
                 exponent: 1.0,
             },
             boundaries: Boundaries::default(),
+            capacity: None,
         }
     }
 
@@ -61,11 +67,21 @@ impl Problem {
         Self { start_time, ..self }
     }
 
-    /// Sets D: a number, a [`Function`](crate::Function) or a [`Diffusivity`].
+    /// Sets D: a number, a [`Function`] or a [`Diffusivity`].
     #[must_use]
     pub fn with_diffusivity(self, diffusivity: impl Into<Diffusivity>) -> Self {
         Self {
             diffusivity: diffusivity.into(),
+            ..self
+        }
+    }
+
+    /// Sets c: a positive number, or a [`Function`] of position that is averaged over each node's
+    /// cell. Sources, absorption and the sides' fluxes are terms of c·u_t.
+    #[must_use]
+    pub fn with_capacity(self, capacity: impl Into<Function>) -> Self {
+        Self {
+            capacity: Some(capacity.into()),
             ..self
         }
     }
@@ -127,7 +143,7 @@ impl Problem {
         })
     }
 
-    /// Sets the absorption −c·u^p by its rate c and exponent p, neither of them negative.
+    /// Sets the absorption −a·u^p by its rate a and exponent p, neither of them negative.
     ///
     /// It always acts towards zero. With p below 1 it is *strong*: it empties regions in a finite
     /// time, and the solver locates the time at which nothing is left.

@@ -2,11 +2,11 @@
 
 use std::{fmt, sync::Arc};
 
-use crate::{Function, Point, Row};
+use crate::{Function, Nodes, Point, Row, nodes::difference_step};
 
 /// A source f(u, x, t) that evaluates a whole row of nodes in one call.
 ///
-/// A [`Function`] is a source that does not depend on u.
+/// A [`Function`] is a source too. If it depends on u, it is differentiated by differences.
 pub trait Source: Send + Sync {
     /// Writes f and ∂f/∂u at the points of `row`, where u has `values`. All have the same length.
     ///
@@ -36,12 +36,23 @@ impl Source for Function {
         &self,
         row: Row<'_>,
         time: f64,
-        _: &[f64],
+        values: &[f64],
         rate: &mut [f64],
         derivative: &mut [f64],
     ) {
-        Function::evaluate(self, row, time, rate);
-        derivative.fill(0.0);
+        if !self.depends_on_fields() {
+            Function::evaluate(self, row, time, rate);
+            return derivative.fill(0.0);
+        }
+        let size = values.iter().fold(0.0, |size, value| value.abs().max(size));
+        for (nudged, &value) in rate.iter_mut().zip(values) {
+            *nudged = value + difference_step(value, size);
+        }
+        self.evaluate_at(&Nodes::new(row, time, rate), derivative);
+        self.evaluate_at(&Nodes::new(row, time, values), rate);
+        for ((derivative, rate), &value) in derivative.iter_mut().zip(&*rate).zip(values) {
+            *derivative = (*derivative - rate) / difference_step(value, size);
+        }
     }
 
     fn depends_on_time(&self) -> bool {
@@ -49,7 +60,7 @@ impl Source for Function {
     }
 
     fn depends_on_value(&self) -> bool {
-        false
+        self.depends_on_fields()
     }
 }
 

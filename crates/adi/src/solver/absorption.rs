@@ -1,34 +1,49 @@
-//! The exact solution of u′ = −c·u^p for p below 1.
+//! The exact solution of c·u′ = −a·u^p for p below 1.
 
-use crate::{power::power, problem::Absorption};
+use crate::{capacity::Capacity, power::power, problem::Absorption};
 
 /// Under strong absorption |u|^(1−p) falls at a constant speed until it is 0, and stays there.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct StrongAbsorption {
     /// 1 − p.
     order: f64,
-    /// c·(1 − p).
+    /// a·(1 − p).
     speed: f64,
+    capacity: Capacity,
 }
 
 impl StrongAbsorption {
-    pub(super) fn new(Absorption { rate, exponent }: Absorption) -> Option<Self> {
+    pub(super) fn new(
+        Absorption { rate, exponent }: Absorption,
+        capacity: &Capacity,
+    ) -> Option<Self> {
         let order = 1.0 - exponent;
         (rate > 0.0 && order > 0.0).then_some(Self {
             order,
             speed: rate * order,
+            capacity: capacity.clone(),
         })
     }
 
-    /// How long a value of this magnitude lasts.
-    pub(super) fn lifetime(self, magnitude: f64) -> f64 {
-        power(magnitude, self.order) / self.speed
+    /// How long a value of this magnitude lasts at the most.
+    pub(super) fn lifetime(&self, magnitude: f64) -> f64 {
+        power(magnitude, self.order) * self.capacity.greatest() / self.speed
     }
 
-    /// Lets a row decay for `duration`. Backwards in time, zero stays zero.
+    /// Lets the nodes stored from `start` on decay for `duration`. Backwards in time, zero stays zero.
     #[inline(always)]
-    pub(super) fn decay(self, duration: f64, values: &mut [f64]) {
-        let fall = self.speed * duration;
+    pub(super) fn decay(&self, duration: f64, start: usize, values: &mut [f64]) {
+        if self.capacity.is_uniform() {
+            return self.lower(self.speed * duration / self.capacity.least(), values);
+        }
+        for (i, value) in values.iter_mut().enumerate() {
+            *value = self.decayed(duration, start + i, *value);
+        }
+    }
+
+    /// Lowers each |u|^(1−p) by `fall`.
+    #[inline(always)]
+    fn lower(&self, fall: f64, values: &mut [f64]) {
         if self.order == 0.5 {
             // (√u − fall)², arranged so that a small change to u is not lost in rounding the root.
             scale(values, |u| {
@@ -58,9 +73,9 @@ impl StrongAbsorption {
         }
     }
 
-    pub(super) fn decayed(self, duration: f64, value: f64) -> f64 {
+    pub(super) fn decayed(&self, duration: f64, node: usize, value: f64) -> f64 {
         let mut values = [value];
-        self.decay(duration, &mut values);
+        self.lower(self.speed * duration / self.capacity.at(node), &mut values);
         values[0]
     }
 }

@@ -1,10 +1,7 @@
 //! What a step must respect whatever its error: the maximum principle, and the speed of fronts.
 
-use super::{
-    measure::Extremes,
-    stepper::{Outcome, Stepper, is_flooded},
-};
-use crate::sweep::{Interval, Level, Summary, Window};
+use super::stepper::{Outcome, Stepper, is_flooded};
+use crate::sweep::{Extremes, Interval, Level, Summary, Window};
 
 /// A bound may be passed by this fraction of the solution's size, which is then rounded away.
 const ROUND_OFF: f64 = 16.0 * f64::EPSILON;
@@ -21,6 +18,9 @@ pub(super) struct Bounds {
     pub(super) upper: f64,
     /// The integral of the magnitude of all that was rounded away.
     pub(super) rounded_mass: f64,
+    /// That of all that was moved between nodes.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(super) moved_mass: f64,
 }
 
 impl Bounds {
@@ -31,6 +31,32 @@ impl Bounds {
 }
 
 impl Stepper {
+    /// The bounds that hold for the result of the last step, which has these `extremes`, and the
+    /// excess over them that is round-off. One of `bounds` gives way where the data allow.
+    pub(super) fn limits(
+        &self,
+        times: [f64; 2],
+        scale: f64,
+        extremes: Extremes,
+        bounds: &mut Bounds,
+    ) -> ([f64; 2], f64) {
+        bounds.widen(self.given_extremes());
+        let slack = ROUND_OFF * scale.max(extremes.magnitude());
+        // The limit on direction·u. Zero is a second bound, behind one that has given way.
+        let limit = |direction: f64, bound: f64, extreme: f64| {
+            let mut levels = [Some(bound), (direction * bound < 0.0).then_some(0.0)]
+                .into_iter()
+                .flatten();
+            let holds = |&level: &f64| {
+                direction * (extreme - level) <= slack || !self.is_driven(times, level, direction)
+            };
+            levels.find(holds).unwrap_or(extreme)
+        };
+        let lower = limit(-1.0, bounds.lower, extremes.min());
+        let upper = limit(1.0, bounds.upper, extremes.max());
+        ([lower, upper], slack)
+    }
+
     /// Checks the result of the last step against `bounds`, and widens them where the data allow.
     /// Returns the extremes of the result, or `None` if it breaks a bound.
     pub(super) fn confine(
@@ -42,22 +68,10 @@ impl Stepper {
         bounds: &mut Bounds,
         values: &mut [f64],
     ) -> Option<Extremes> {
-        bounds.widen(self.given_extremes());
-        let slack = ROUND_OFF * scale.max(extremes.magnitude());
-        // The limit on direction·u. Zero is a bound of its own behind a bound that has given way.
-        let limit = |direction: f64, bound: f64, extreme: f64| {
-            let mut levels = [Some(bound), (direction * bound < 0.0).then_some(0.0)]
-                .into_iter()
-                .flatten();
-            let holds = |&level: &f64| {
-                direction * (extreme - level) <= slack
-                    || !self.is_driven(interval.times, level, direction)
-            };
-            let level = levels.find(holds).unwrap_or(extreme);
-            (direction * (extreme - level) <= slack).then_some(level)
-        };
-        let lower = limit(-1.0, bounds.lower, extremes.min())?;
-        let upper = limit(1.0, bounds.upper, extremes.max())?;
+        let ([lower, upper], slack) = self.limits(interval.times, scale, extremes, bounds);
+        if lower - extremes.min() > slack || extremes.max() - upper > slack {
+            return None;
+        }
         let clamp = |value: f64| value.max(lower).min(upper);
         if extremes.min() < lower || extremes.max() > upper {
             let grid = self.sweeps.grid();
@@ -71,11 +85,8 @@ impl Stepper {
                 for (node, value) in span.window().nodes().zip(row) {
                     let excess = (*value - clamp(*value)).abs();
                     if excess > 0.0 {
-                        let widths = grid
-                            .axes()
-                            .iter()
-                            .map(|&axis| grid.widths(axis)[node[axis.index()]]);
-                        bounds.rounded_mass += excess * widths.product::<f64>();
+                        let capacity = self.sweeps.capacity().at(grid.index(node));
+                        bounds.rounded_mass += excess * capacity * grid.cell_volume(node);
                         *value = clamp(*value);
                     }
                 }
@@ -93,12 +104,18 @@ impl Stepper {
     pub(super) fn is_driven(&self, times: [f64; 2], level: f64, direction: f64) -> bool {
         let sides = self.sweeps.sides();
         let by_sides = sides.faces().iter().any(|face| {
-            let pull = |when, place| {
+            let pull = |when: Level, place| {
                 if face.fixed {
-                    face.data(when)[place] - level
-                } else {
-                    face.gain(when, place, level)
+                    return face.data(when)[place] - level;
                 }
+                let coupled = face.coupled_gain(
+                    self.sweeps.grid(),
+                    place,
+                    times[when as usize],
+                    level,
+                    &[level],
+                );
+                face.gain(when, place, level) + coupled.unwrap_or(0.0)
             };
             (0..face.len()).any(|place| {
                 [Level::Old, Level::New]
@@ -107,6 +124,9 @@ impl Stepper {
             })
         });
         by_sides
+            || sides
+                .patch_values()
+                .any(|value| direction * (value - level) > 0.0)
             || self
                 .reaction
                 .drives(self.sweeps.grid(), sides.free, times, level, direction)

@@ -4,8 +4,8 @@ mod absorption;
 mod admissible;
 mod attempt;
 mod extinction;
-mod measure;
 mod reaction;
+mod rosenbrock;
 mod run;
 mod start;
 mod state;
@@ -18,7 +18,10 @@ use std::ops::ControlFlow;
 
 use linalg_banded::SimdLevel;
 
-use crate::{Error, Field, Problem, Scheme, Stats, StepControl, Stepping, Stop, sweep::Window};
+use crate::{
+    Error, Field, Problem, Scheme, Stats, StepControl, Stepping, Stop,
+    sweep::{Extremes, Window},
+};
 use attempt::Candidate;
 use extinction::Approach;
 use stepper::Stepper;
@@ -28,7 +31,7 @@ use support::Support;
 ///
 /// A solution that the equation keeps non-negative, or within any other bounds, stays so at every
 /// step, and the mass in a closed box is kept to round-off. After an error the solver holds the last
-/// good state. After its first step it allocates no more.
+/// good state. It allocates only when it first needs a method.
 #[derive(Debug)]
 pub struct Solver {
     control: StepControl,
@@ -36,6 +39,9 @@ pub struct Solver {
     stepper: Stepper,
     support: Support,
     depends_on_time: bool,
+    started_empty: bool,
+    /// From the start to the time until which the run is meant to last.
+    duration: f64,
     /// The greatest |u| of the state.
     magnitude: f64,
     /// The nodes that the next step may change.
@@ -48,6 +54,21 @@ pub struct Solver {
     spare: Vec<f64>,
 }
 
+/// What a solver keeps of its problem besides the operators.
+struct Traits {
+    depends_on_time: bool,
+    started_empty: bool,
+}
+
+impl Traits {
+    fn of(problem: &Problem) -> Self {
+        Self {
+            depends_on_time: problem.depends_on_time(),
+            started_empty: Extremes::of(problem.initial.values()).magnitude() == 0.0,
+        }
+    }
+}
+
 impl Solver {
     /// A solver at the start of a problem.
     ///
@@ -55,7 +76,7 @@ impl Solver {
     /// If a parameter is out of range, the data are not valid at the start, or memory runs out.
     pub fn new(problem: Problem, control: StepControl) -> Result<Self, Error> {
         let (mut stepper, support) = Self::build(&problem, &control)?;
-        let depends_on_time = problem.depends_on_time();
+        let traits = Traits::of(&problem);
         let Problem {
             initial: mut field,
             start_time,
@@ -70,9 +91,9 @@ impl Solver {
             .for_each(|value| *value += 0.0);
         let mut state = State::new(start_time, field);
         if absorption.rate > 0.0 {
-            state.bounds.widen(measure::Extremes::of(&[0.0]));
+            state.bounds.widen(Extremes::of(&[0.0]));
         }
-        Self::assemble(control, state, stepper, support, depends_on_time)
+        Self::assemble(control, state, stepper, support, traits)
     }
 
     /// A solver that goes on from a state. With the same problem, control and scheme, and the same
@@ -86,7 +107,7 @@ impl Solver {
         }
         state.validate()?;
         let (stepper, support) = Self::build(&problem, &control)?;
-        Self::assemble(control, state, stepper, support, problem.depends_on_time())
+        Self::assemble(control, state, stepper, support, Traits::of(&problem))
     }
 
     fn build(problem: &Problem, control: &StepControl) -> Result<(Stepper, Support), Error> {
@@ -102,11 +123,13 @@ impl Solver {
         state: State,
         mut stepper: Stepper,
         support: Support,
-        depends_on_time: bool,
+        traits: Traits,
     ) -> Result<Self, Error> {
         let grid = state.field.grid();
-        for &axis in grid.axes() {
-            stepper.sweeps.fastest_rate(axis, state.time())?;
+        if !stepper.sweeps.depends_on_fields() {
+            for &axis in grid.axes() {
+                stepper.sweeps.fastest_rate(axis, state.time())?;
+            }
         }
         let result = Field::zeros(grid)?;
         let window = Window::whole(grid);
@@ -115,13 +138,15 @@ impl Solver {
         } else {
             Vec::new()
         };
-        let magnitude = measure::Extremes::of(state.field.values()).magnitude();
+        let magnitude = Extremes::of(state.field.values()).magnitude();
         let solver = Self {
             control,
             state,
             stepper,
             support,
-            depends_on_time,
+            depends_on_time: traits.depends_on_time,
+            started_empty: traits.started_empty,
+            duration: 0.0,
             magnitude,
             window,
             candidate: None,
@@ -163,6 +188,16 @@ impl Solver {
     /// Where the run stands.
     pub fn state(&self) -> &State {
         &self.state
+    }
+
+    /// The capacity c, averaged over each node's cell, unless it is 1.
+    pub fn capacity(&self) -> Option<&Field> {
+        self.stepper.sweeps.capacity().cells()
+    }
+
+    /// The integral of c·u, which only the sides and the sources change.
+    pub fn mass(&self) -> f64 {
+        self.stepper.sweeps.capacity().mass(&self.state.field)
     }
 
     /// Gives up the state.
@@ -246,6 +281,7 @@ impl Solver {
     fn lifetime(&self) -> Option<f64> {
         self.stepper
             .absorption
+            .as_ref()
             .filter(|_| self.magnitude > 0.0)
             .map(|absorption| absorption.lifetime(self.magnitude))
     }

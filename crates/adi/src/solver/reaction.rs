@@ -1,18 +1,17 @@
 //! The terms that act node by node within the implicit step: the source, and absorption with p ≥ 1.
 
 use crate::{
-    Error, Grid, Law, Power, Problem, Row, Source,
+    Error, Grid, Law, Nodes, Power, Problem, Row, Source,
+    capacity::Capacity,
     source::AnySource,
-    sweep::{Passes, Span, Stage, Window},
+    sweep::{PIECE, Passes, Span, Stage, Window},
 };
 
-/// Rows are evaluated in pieces whose temporaries fit on the stack.
-const PIECE: usize = 256;
 /// θk·∂f/∂u is held below this, which keeps the systems diagonally dominant. A step long enough
 /// to be affected fails the error test unless the values there are negligible.
 const MAX_IMPLICIT_GROWTH: f64 = 0.5;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Reaction {
     source: AnySource,
     absorption: Option<(f64, Power)>,
@@ -38,11 +37,45 @@ impl Reaction {
         self.absorption.is_some() || self.source.get().is_some_and(Source::depends_on_value)
     }
 
+    /// Whether u acts on itself in a way that can make it grow.
+    pub(super) fn has_feedback(&self) -> bool {
+        self.source.get().is_some_and(Source::depends_on_value)
+    }
+
+    /// Writes the terms and their derivative on a piece of a row.
+    pub(super) fn evaluate_at(&self, nodes: &Nodes<'_>, rate: &mut [f64], growth: &mut [f64]) {
+        let values = nodes.values(0);
+        match self.source.get() {
+            Some(source) => source.evaluate(nodes.row(), nodes.time(), values, rate, growth),
+            None => rate.fill(0.0),
+        }
+        if !self.has_feedback() {
+            growth.fill(0.0);
+        }
+        self.absorb(values, rate, growth);
+    }
+
+    #[inline(always)]
+    fn absorb(&self, values: &[f64], rate: &mut [f64], growth: &mut [f64]) {
+        let Some((strength, law)) = self.absorption else {
+            return;
+        };
+        let mut spare = [[0.0; PIECE]; 2];
+        let [powers, slopes] = spare.each_mut().map(|spare| &mut spare[..values.len()]);
+        law.evaluate(values, powers, slopes);
+        for (rate, power) in rate.iter_mut().zip(&*powers) {
+            *rate -= strength * power;
+        }
+        for (growth, slope) in growth.iter_mut().zip(&*slopes) {
+            *growth -= strength * slope;
+        }
+    }
+
     /// Writes k·f, averaged over the ends of the stage, to `change`, and ∂f/∂u to `growth`.
     pub(super) fn evaluate(
         &self,
         passes: Passes,
-        grid: &Grid,
+        (grid, capacity): (&Grid, &Capacity),
         stage: &Stage,
         values: &[f64],
         [change, growth]: [&mut [f64]; 2],
@@ -53,9 +86,17 @@ impl Reaction {
             [change, growth],
             #[inline(always)]
             |span, [change, growth]| {
-                let outputs = change.chunks_mut(PIECE).zip(growth.chunks_mut(PIECE));
-                for (piece, (change, growth)) in pieces(span).zip(outputs) {
+                for piece in span.pieces() {
+                    let part = piece.start - span.start..piece.start - span.start + piece.len;
+                    let (change, growth) = (&mut change[part.clone()], &mut growth[part]);
                     self.evaluate_piece(piece.row(grid), stage, piece.of(values), change, growth)?;
+                    capacity.divide(piece.start, change);
+                    capacity.divide(piece.start, growth);
+                    let limit = MAX_IMPLICIT_GROWTH / stage.implicit_weight();
+                    for (change, growth) in change.iter_mut().zip(growth) {
+                        *change *= stage.interval.size;
+                        *growth = if *growth < limit { *growth } else { limit };
+                    }
                 }
                 Ok(())
             },
@@ -100,21 +141,7 @@ impl Reaction {
             rate.fill(0.0);
             growth.fill(0.0);
         }
-        if let Some((strength, law)) = self.absorption {
-            law.evaluate(values, other_rate, other_growth);
-            rate.iter_mut()
-                .zip(&*other_rate)
-                .for_each(|(rate, power)| *rate -= strength * power);
-            growth
-                .iter_mut()
-                .zip(&*other_growth)
-                .for_each(|(growth, slope)| *growth -= strength * slope);
-        }
-        let limit = MAX_IMPLICIT_GROWTH / stage.implicit_weight();
-        for (rate, growth) in rate.iter_mut().zip(growth) {
-            *rate *= stage.interval.size;
-            *growth = if *growth < limit { *growth } else { limit };
-        }
+        self.absorb(values, rate, growth);
         Ok(())
     }
 
@@ -132,7 +159,7 @@ impl Reaction {
         };
         let (values, mut rate, mut growth) = ([level; PIECE], [0.0; PIECE], [0.0; PIECE]);
         let times = &times[usize::from(!source.depends_on_time())..];
-        window.spans(grid).flat_map(pieces).any(|piece| {
+        window.spans(grid).flat_map(Span::pieces).any(|piece| {
             let (rate, growth) = (&mut rate[..piece.len], &mut growth[..piece.len]);
             times.iter().any(|&time| {
                 source.evaluate(piece.row(grid), time, &values[..piece.len], rate, growth);
@@ -140,11 +167,4 @@ impl Reaction {
             })
         })
     }
-}
-
-#[inline(always)]
-fn pieces(span: Span) -> impl Iterator<Item = Span> {
-    (0..span.len)
-        .step_by(PIECE)
-        .map(move |start| span.part(start..span.len.min(start + PIECE)))
 }

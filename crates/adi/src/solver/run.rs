@@ -9,11 +9,12 @@ use super::{
 use crate::{
     Error, Field, StepControl, Stepping, Stop,
     stepping::{Controller, Failure, Plan, Trial, Verdict},
+    sweep::Window,
 };
 
 /// With data that vary in time, an adaptive step is at most this fraction of the whole run, so that
 /// they are not stepped over.
-const MAX_FRACTION_OF_RUN: f64 = 0.01;
+pub(super) const MOMENT: f64 = 0.01;
 
 impl Stepping for Solver {
     type Error = Error;
@@ -41,13 +42,23 @@ impl Stepping for Solver {
             return Ok(Plan::Stop(Stop::Extinction));
         }
         self.apply_jump()?;
-        self.window = self.update_window();
+        self.duration = horizon - self.state.controller.start_time();
+        if self.is_unsplit() {
+            self.window = Window::whole(self.state.field.grid());
+            self.begin_unsplit()?;
+        } else {
+            self.stepper.rosenbrock = None;
+            self.window = self.update_window();
+        }
         if self.state.step_size().is_none() {
             self.start(horizon, self.window)?;
         }
         let mut cap = f64::INFINITY;
         if self.depends_on_time && self.control.fixed_step_size().is_none() {
-            cap = MAX_FRACTION_OF_RUN * (horizon - self.state.controller.start_time());
+            cap = MOMENT * self.duration;
+        }
+        if self.has_embedded_estimate() {
+            cap = cap.min(self.unsplit_cap());
         }
         if let Some(lifetime) = self.lifetime() {
             let approach = self.state.approach;
@@ -68,7 +79,7 @@ impl Stepping for Solver {
 
     fn attempt(&mut self, trial: &Trial) -> Result<Verdict, Failure<Error>> {
         self.candidate = None;
-        let Some(mut candidate) = self.try_step(trial, self.window)? else {
+        let Some(mut candidate) = self.try_step(trial)? else {
             return Ok(Verdict::Inadmissible);
         };
         candidate.time_tolerance =
@@ -89,6 +100,7 @@ impl Stepping for Solver {
         let lifetime = self.lifetime();
         std::mem::swap(&mut self.state.field, &mut self.result);
         self.state.bounds = candidate.bounds;
+        self.state.travel += candidate.travel;
         self.magnitude = candidate.extremes.magnitude();
         self.state.peak = self.state.peak.max(self.magnitude);
         self.state.approach = match (lifetime, self.lifetime()) {

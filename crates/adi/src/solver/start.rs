@@ -3,7 +3,7 @@
 use super::Solver;
 use crate::{
     Error,
-    sweep::{Interval, Window},
+    sweep::{Extremes, Interval, Window},
 };
 
 /// The first step is at most this fraction of the run.
@@ -14,6 +14,36 @@ const PROBES: u32 = 16;
 impl Solver {
     /// Chooses the first step: the largest for which an explicit step would keep the bounds.
     pub(super) fn start(&mut self, horizon: f64, window: Window) -> Result<(), Error> {
+        let time = self.time();
+        let rate = match &self.stepper.rosenbrock {
+            Some(rosenbrock) if self.control.fixed_step_size().is_some() => {
+                rosenbrock.engine.diffusion_rate()
+            }
+            Some(rosenbrock) => rosenbrock.engine.total_rate(),
+            None => self.diffusion_rate()?,
+        };
+        let duration = (horizon - time).min(self.lifetime().unwrap_or(f64::INFINITY));
+        // A run from zero with no end time has no scale of its own.
+        let longest = FIRST_FRACTION * if duration.is_finite() { duration } else { 1.0 };
+        let longest = self.control.fixed_step_size().unwrap_or(longest);
+        self.state.controller.start(
+            &self.control,
+            if rate.is_finite() {
+                rate.recip().min(longest)
+            } else {
+                longest
+            },
+        );
+        let is_adaptive = self.control.fixed_step_size().is_none();
+        let is_third_order = self.is_unsplit() && self.has_embedded_estimate();
+        if self.depends_on_time && horizon.is_finite() && is_adaptive && !is_third_order {
+            self.foresee_peak(horizon, window);
+        }
+        Ok(())
+    }
+
+    /// The greatest rate at which diffusion empties a node.
+    fn diffusion_rate(&mut self) -> Result<f64, Error> {
         let (time, values) = (self.time(), self.state.field.values());
         let (law, sweeps) = (&self.stepper.law, &mut self.stepper.sweeps);
         let slope = match law.exponent() {
@@ -27,22 +57,7 @@ impl Solver {
         for &axis in sweeps.grid().axes() {
             rate += slope * sweeps.fastest_rate(axis, time)?;
         }
-        let duration = (horizon - time).min(self.lifetime().unwrap_or(f64::INFINITY));
-        // A run from zero with no end time has no scale of its own.
-        let longest = FIRST_FRACTION * if duration.is_finite() { duration } else { 1.0 };
-        let longest = self.control.fixed_step_size().unwrap_or(longest);
-        self.state.controller.start(
-            &self.control,
-            if rate.is_finite() {
-                rate.recip().min(longest)
-            } else {
-                longest
-            },
-        );
-        if self.depends_on_time && horizon.is_finite() && self.control.fixed_step_size().is_none() {
-            self.foresee_peak(horizon, window);
-        }
-        Ok(())
+        Ok(rate)
     }
 
     /// A solution that grows from almost nothing, as under the tail of a pulse, would otherwise be
@@ -71,7 +86,7 @@ impl Solver {
             self.stepper
                 .sweeps
                 .impose(self.time().next_up(), self.state.field.values_mut())?;
-            let extremes = super::measure::Extremes::of(self.state.field.values());
+            let extremes = Extremes::of(self.state.field.values());
             self.state.bounds.widen(extremes);
             self.magnitude = extremes.magnitude();
         }

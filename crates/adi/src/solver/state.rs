@@ -23,6 +23,10 @@ pub struct State {
     pub(super) peak: f64,
     pub(super) approach: Approach,
     pub(super) extinction_time: Option<f64>,
+    /// Whether the factorisation has shown a defect, so that steps are the engine's.
+    pub(super) is_unsplit: bool,
+    /// How far the solution has moved, in units of its size.
+    pub(super) travel: f64,
     pub(super) field: Field,
 }
 
@@ -36,10 +40,13 @@ impl State {
                 lower,
                 upper,
                 rounded_mass: 0.0,
+                moved_mass: 0.0,
             },
             peak: upper.max(-lower),
             approach: Approach::default(),
             extinction_time: None,
+            is_unsplit: false,
+            travel: 0.0,
             field,
         }
     }
@@ -54,7 +61,7 @@ impl State {
         &self.field
     }
 
-    /// The steps so far. An adaptive step is two steps of the scheme, checked against a third.
+    /// The steps so far. An adaptive step of a scheme is two steps, checked against a third.
     pub fn stats(&self) -> Stats {
         self.controller.stats()
     }
@@ -71,10 +78,18 @@ impl State {
 
     /// All the mass that has been added or removed to keep the solution within its bounds.
     ///
-    /// A step that passes a bound, such as zero, by more than 16 units of round-off is rejected.
-    /// A smaller excess is rounded to the bound, and counted here.
+    /// Only an excess within 16 units of round-off over a bound, such as zero, is rounded to it.
     pub fn rounded_mass(&self) -> f64 {
         self.bounds.rounded_mass
+    }
+
+    /// All the mass that has been moved between nodes to keep the solution within its bounds.
+    ///
+    /// A step of order 3 may pass a bound by less than its error. Moving the excess to or from the other
+    /// nodes keeps the total, and amounts to at most three tolerances of it in a run. Any other step
+    /// that passes a bound is rejected.
+    pub fn moved_mass(&self) -> f64 {
+        self.bounds.moved_mass
     }
 
     pub(super) fn validate(&self) -> Result<(), Error> {
@@ -83,6 +98,7 @@ impl State {
             lower,
             upper,
             rounded_mass,
+            moved_mass,
         } = self.bounds;
         require(
             "the lower bound",
@@ -96,7 +112,12 @@ impl State {
             upper >= self.field.max(),
             "finite and above the field",
         )?;
-        for (name, size) in [("rounded_mass", rounded_mass), ("peak", self.peak)] {
+        for (name, size) in [
+            ("rounded_mass", rounded_mass),
+            ("moved_mass", moved_mass),
+            ("peak", self.peak),
+            ("travel", self.travel),
+        ] {
             require(name, size, size >= 0.0, "finite and not negative")?;
         }
         require("drift", self.approach.drift, true, "finite")?;
@@ -121,6 +142,10 @@ struct Unchecked {
     peak: f64,
     approach: Approach,
     extinction_time: Option<f64>,
+    #[serde(default)]
+    is_unsplit: bool,
+    #[serde(default)]
+    travel: f64,
     field: Field,
 }
 
@@ -129,23 +154,16 @@ impl TryFrom<Unchecked> for State {
     type Error = Error;
 
     fn try_from(stored: Unchecked) -> Result<Self, Error> {
-        let Unchecked {
-            format_version,
-            controller,
-            bounds,
-            peak,
-            approach,
-            extinction_time,
-            field,
-        } = stored;
         let state = Self {
-            format_version,
-            controller,
-            bounds,
-            peak,
-            approach,
-            extinction_time,
-            field,
+            format_version: stored.format_version,
+            controller: stored.controller,
+            bounds: stored.bounds,
+            peak: stored.peak,
+            approach: stored.approach,
+            extinction_time: stored.extinction_time,
+            is_unsplit: stored.is_unsplit,
+            travel: stored.travel,
+            field: stored.field,
         };
         state.validate().map(|()| state)
     }

@@ -1,10 +1,11 @@
 //! One step of the whole equation, with no judgement of its result.
 
-use super::{absorption::StrongAbsorption, measure::Extremes, reaction::Reaction};
+use super::{absorption::StrongAbsorption, reaction::Reaction, rosenbrock::Rosenbrock};
 use crate::{
     Error, Problem, Scheme, Sweeps,
+    capacity::Capacity,
     law::AnyLaw,
-    sweep::{Interval, Level, Linearisation, Potential, Stage, Summary, Window},
+    sweep::{Extremes, Interval, Level, Linearisation, Potential, Stage, Summary, Window},
 };
 
 /// Smaller values become zero, before they turn subnormal and slow the arithmetic.
@@ -16,6 +17,8 @@ pub(super) struct Outcome {
     pub(super) extremes: Extremes,
     /// The bits of the greatest magnitude among the nodes that were [`is_flooded`].
     flooded: u64,
+    /// The greatest change of an explicit step, if it was asked for.
+    pub(super) explicit_change: f64,
 }
 
 impl Outcome {
@@ -30,6 +33,7 @@ impl Summary for Outcome {
         Self {
             extremes: Extremes::empty(),
             flooded: 0,
+            explicit_change: 0.0,
         }
     }
 
@@ -38,6 +42,7 @@ impl Summary for Outcome {
         Self {
             extremes: self.extremes.merge(later.extremes),
             flooded: self.flooded.max(later.flooded),
+            explicit_change: self.explicit_change.merge(later.explicit_change),
         }
     }
 }
@@ -55,6 +60,10 @@ pub(super) struct Stepper {
     pub(super) law: AnyLaw,
     pub(super) reaction: Reaction,
     pub(super) absorption: Option<StrongAbsorption>,
+    /// If it is there, it takes the place of the sweeps.
+    pub(super) rosenbrock: Option<Box<Rosenbrock>>,
+    /// Whether a step is to find its [`Outcome::explicit_change`].
+    pub(super) measures_residual: bool,
     /// Each of these is empty unless the problem needs it.
     potential: Vec<f64>,
     slope: Vec<f64>,
@@ -69,11 +78,18 @@ impl Stepper {
         let arrays = 2 * usize::from(stores_law) + usize::from(reaction.is_present());
         grid.check_memory(other_arrays + arrays + Sweeps::arrays(grid, &problem.diffusivity))?;
         let array = |needed| if needed { grid.zeros() } else { Ok(Vec::new()) };
+        let (diffusivity, boundaries) = (&problem.diffusivity, &problem.boundaries);
+        let capacity = match &problem.capacity {
+            Some(capacity) => Capacity::new(grid, capacity, boundaries)?,
+            None => Capacity::ONE,
+        };
         Ok(Self {
-            sweeps: Sweeps::new(grid, problem.diffusivity.clone(), &problem.boundaries)?,
+            absorption: StrongAbsorption::new(problem.absorption, &capacity),
+            sweeps: Sweeps::general(grid, diffusivity, boundaries, capacity, &[&problem.initial])?,
             scheme: Scheme::default(),
             law: problem.law.clone(),
-            absorption: StrongAbsorption::new(problem.absorption),
+            rosenbrock: None,
+            measures_residual: false,
             potential: array(stores_law)?,
             slope: array(stores_law)?,
             growth: array(reaction.is_present())?,
@@ -97,45 +113,10 @@ impl Stepper {
         new: &mut [f64],
         spare: &mut [f64],
     ) -> Result<Outcome, Error> {
-        let (axes, half) = (self.sweeps.grid().axes(), 0.5 * interval.size);
-        let (stages, implicitness) = match self.scheme {
-            Scheme::ImplicitEuler => (axes.chunks(1), 1.0),
-            Scheme::Douglas | Scheme::PeacemanRachford => (axes.chunks(axes.len()), 0.5),
+        let mut outcome = match self.rosenbrock {
+            Some(_) => self.advance_by_engine(interval, old, new, spare)?,
+            None => self.advance_by_sweeps(interval, window, old, new, spare)?,
         };
-        let last = stages.len() - 1;
-        let mut outcome = Outcome::empty();
-        for (number, axes) in stages.enumerate() {
-            let stage = Stage {
-                axes,
-                implicitness,
-                interval,
-                window: window.intersection(self.sweeps.sides().free),
-            };
-            let values = match (number, self.absorption) {
-                (0, None) => old,
-                (0, absorption) => self.copy(window, old, absorption, half, spare),
-                _ => self.copy(window, new, None, half, spare),
-            };
-            self.sweeps.sample(&stage)?;
-            // The sides take the values that the closing absorption turns into the given ones.
-            // With the given ones themselves, the splitting would be of first order next to them.
-            let absorption = self.absorption;
-            let unabsorbed =
-                |given| absorption.map_or(given, |absorption| absorption.decayed(-half, given));
-            self.impose(new, unabsorbed);
-            self.increment(&stage, number == 0, values, new)?;
-            let flooded = outcome.flooded;
-            outcome =
-                self.add_increment(&stage, absorption.filter(|_| number == last), values, new);
-            outcome.flooded = outcome.flooded.max(flooded);
-            self.impose(new, |given| {
-                if number == last {
-                    given
-                } else {
-                    unabsorbed(given)
-                }
-            });
-        }
         outcome.extremes = outcome.extremes.merge(self.given_extremes());
         if window != Window::whole(self.sweeps.grid()) {
             outcome.extremes = outcome.extremes.with(0.0);
@@ -149,6 +130,85 @@ impl Stepper {
         }
     }
 
+    fn advance_by_sweeps(
+        &mut self,
+        interval: Interval,
+        window: Window,
+        old: &[f64],
+        new: &mut [f64],
+        spare: &mut [f64],
+    ) -> Result<Outcome, Error> {
+        let (axes, half) = (self.sweeps.grid().axes(), 0.5 * interval.size);
+        let (stages, implicitness) = match self.scheme {
+            Scheme::ImplicitEuler => (axes.chunks(1), 1.0),
+            Scheme::Douglas | Scheme::PeacemanRachford => (axes.chunks(axes.len()), 0.5),
+        };
+        let last = stages.len() - 1;
+        let absorption = self.absorption.clone();
+        let absorption = absorption.as_ref();
+        // The sides take the values that the closing absorption turns into the given ones. With the
+        // given ones themselves, the splitting would be of first order next to them.
+        let unabsorbed = |node, given| {
+            absorption.map_or(given, |absorption| absorption.decayed(-half, node, given))
+        };
+        let mut outcome = Outcome::empty();
+        for (number, axes) in stages.enumerate() {
+            let stage = Stage {
+                axes,
+                implicitness,
+                interval,
+                window: window.intersection(self.sweeps.sides().free),
+                measures_residual: self.measures_residual,
+            };
+            let values = match (number, absorption) {
+                (0, None) => old,
+                (0, absorption) => self.copy(window, old, absorption, half, spare),
+                _ => self.copy(window, new, None, half, spare),
+            };
+            self.sweeps.sample(&stage)?;
+            self.impose(new, unabsorbed);
+            let explicit_change = self.increment(&stage, number == 0, values, new)?;
+            let flooded = outcome.flooded;
+            outcome =
+                self.add_increment(&stage, absorption.filter(|_| number == last), values, new);
+            outcome.flooded = outcome.flooded.max(flooded);
+            outcome.explicit_change = explicit_change;
+            self.impose(new, |node, given| {
+                if number == last {
+                    given
+                } else {
+                    unabsorbed(node, given)
+                }
+            });
+        }
+        Ok(outcome)
+    }
+
+    fn advance_by_engine(
+        &mut self,
+        interval: Interval,
+        old: &[f64],
+        new: &mut [f64],
+        spare: &mut [f64],
+    ) -> Result<Outcome, Error> {
+        let (whole, half) = (Window::whole(self.sweeps.grid()), 0.5 * interval.size);
+        let values = match &self.absorption {
+            Some(absorption) => self.copy(whole, old, Some(absorption), half, spare),
+            None => old,
+        };
+        if !self.advance_unsplit(interval, values, new)? {
+            return Err(Error::Singular {
+                time: interval.times[0],
+            });
+        }
+        if let Some(absorption) = &self.absorption {
+            absorption.decay(half, 0, new);
+        }
+        self.sweeps.sample_sides(interval.times)?;
+        self.impose(new, |_, given| given);
+        Ok(settle(values, new, |_, new| new))
+    }
+
     /// The extremes of the Dirichlet values at the end of the last step.
     pub(super) fn given_extremes(&self) -> Extremes {
         let sides = self
@@ -156,20 +216,23 @@ impl Stepper {
             .sides()
             .fixed()
             .map(|face| Extremes::of(face.data(Level::New)));
-        sides.fold(Extremes::empty(), Extremes::merge)
+        let on_patches = self
+            .sweeps
+            .sides()
+            .patch_values()
+            .fold(Extremes::empty(), Extremes::with);
+        sides.fold(on_patches, Extremes::merge)
     }
 
-    fn impose(&self, values: &mut [f64], map: impl Fn(f64) -> f64) {
-        self.sweeps
-            .sides()
-            .impose(self.sweeps.grid(), Level::New, values, map);
+    fn impose(&self, values: &mut [f64], map: impl Fn(usize, f64) -> f64) {
+        self.sweeps.sides().impose(self.sweeps.grid(), values, map);
     }
 
     fn copy<'a>(
         &self,
         window: Window,
         from: &[f64],
-        absorption: Option<StrongAbsorption>,
+        absorption: Option<&StrongAbsorption>,
         duration: f64,
         to: &'a mut [f64],
     ) -> &'a [f64] {
@@ -181,7 +244,7 @@ impl Stepper {
             |span, [row]| {
                 row.copy_from_slice(span.of(from));
                 if let Some(absorption) = absorption {
-                    absorption.decay(duration, row);
+                    absorption.decay(duration, span.start, row);
                 }
             },
         );
@@ -194,12 +257,12 @@ impl Stepper {
         is_first: bool,
         values: &[f64],
         out: &mut [f64],
-    ) -> Result<(), Error> {
+    ) -> Result<f64, Error> {
         let reacts = is_first && self.reaction.is_present();
         if reacts {
             self.reaction.evaluate(
                 self.sweeps.passes(),
-                self.sweeps.grid(),
+                (self.sweeps.grid(), self.sweeps.capacity()),
                 stage,
                 values,
                 [out, &mut self.growth],
@@ -252,7 +315,7 @@ impl Stepper {
     fn add_increment(
         &self,
         stage: &Stage,
-        absorption: Option<StrongAbsorption>,
+        absorption: Option<&StrongAbsorption>,
         old: &[f64],
         new: &mut [f64],
     ) -> Outcome {
@@ -267,7 +330,7 @@ impl Stepper {
                     return settle(old, row, |old, increment| old + increment);
                 };
                 row.iter_mut().zip(old).for_each(|(new, old)| *new += old);
-                absorption.decay(0.5 * stage.interval.size, row);
+                absorption.decay(0.5 * stage.interval.size, span.start, row);
                 settle(old, row, |_, new| new)
             },
         )

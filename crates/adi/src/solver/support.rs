@@ -13,20 +13,20 @@ const MARGIN: usize = 2;
 pub(super) struct Support {
     window: Window,
     /// The nodes that may become wet by themselves.
-    springs: Window,
+    sources: Window,
 }
 
 impl Support {
     pub(super) fn new(problem: &Problem, sides: &Sides) -> Self {
         let (grid, whole) = (problem.grid(), Window::whole(problem.grid()));
         let feeding = sides.faces().iter().filter(|face| !face.is_homogeneous());
-        let springs = feeding
+        let sources = feeding
             .map(|face| Window::side(grid, face.side))
             .fold(Window::EMPTY, Window::union);
         let confined = problem.law.slope(0.0) == 0.0 && problem.source.get().is_none();
         Self {
             window: whole,
-            springs: if confined { springs } else { whole },
+            sources: if confined { sources } else { whole },
         }
     }
 
@@ -39,7 +39,7 @@ impl Support {
         arrays: [&mut [f64]; 3],
     ) -> Window {
         let old = self.window;
-        if self.springs == Window::whole(grid) {
+        if self.sources == Window::whole(grid) {
             return old;
         }
         let is_dry = |layer: Window| {
@@ -53,7 +53,7 @@ impl Support {
                 wet = wet.without_edge(side);
             }
         }
-        let mut new = wet.union(self.springs).grown(MARGIN, grid);
+        let mut new = wet.union(self.sources).grown(MARGIN, grid);
         for &axis in grid.axes().iter().filter(|&&axis| sides.is_periodic(axis)) {
             let (range, count) = (new.range(axis), grid.nodes(axis).len());
             if !new.is_empty() && (range.start == 0 || range.end == count) {

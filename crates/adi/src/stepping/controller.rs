@@ -223,11 +223,7 @@ impl Controller {
             "finite, since the run does not end by itself",
         )?;
         let data_times = [
-            if control.is_breakpoint(time) {
-                time.next_up()
-            } else {
-                time
-            },
+            control.just_after(time),
             if control.is_breakpoint(end) {
                 end.next_down()
             } else {

@@ -4,7 +4,9 @@
 
 use std::convert::identity;
 
-use super::{Level, Linearisation, Potential, Sweeps, Window, lines::signed_square, sides::Face};
+use super::{
+    Level, Linearisation, Potential, Slot, Sweeps, Window, lines::signed_square, sides::Face,
+};
 use crate::{Axis, Error};
 
 /// The stretch of time that a step covers.
@@ -40,6 +42,7 @@ pub(crate) struct Stage<'a> {
     pub(crate) interval: Interval,
     /// The unknowns that may change.
     pub(crate) window: Window,
+    pub(crate) measures_residual: bool,
 }
 
 impl Stage<'_> {
@@ -56,6 +59,7 @@ pub(super) struct SideChange<'a> {
     /// Whether the array holds changes at its Dirichlet nodes, with the given fluxes already in it.
     /// Otherwise it holds the new values.
     pub(super) is_correction: bool,
+    pub(super) slot: Slot,
 }
 
 impl Sweeps {
@@ -63,8 +67,11 @@ impl Sweeps {
     pub(crate) fn sample(&mut self, stage: &Stage) -> Result<(), Error> {
         let [start, end] = stage.interval.times;
         for axis in stage.axes {
-            self.stencils[axis.index()]
-                .sample(&self.grid, start + stage.implicitness * (end - start))?;
+            self.stencils[axis.index()].sample(
+                &self.grid,
+                start + stage.implicitness * (end - start),
+                self.passes,
+            )?;
         }
         self.sample_sides([start, end])
     }
@@ -77,13 +84,14 @@ impl Sweeps {
     /// Puts the increment of a sampled stage in the unknowns of `out`.
     ///
     /// On entry `out` holds the new values at Dirichlet nodes and, if `has_source`, k·f at the unknowns.
+    /// Returns the greatest change of an explicit step, if the stage asks for it.
     pub(crate) fn increment(
         &mut self,
         stage: &Stage,
         about: &Linearisation,
         has_source: bool,
         out: &mut [f64],
-    ) -> Result<(), Error> {
+    ) -> Result<f64, Error> {
         let (window, size, weight) = (stage.window, stage.interval.size, stage.implicit_weight());
         let gain =
             |face: &Face, level, place, index: usize| face.gain(level, place, about.values[index]);
@@ -92,6 +100,16 @@ impl Sweeps {
             self.add_side_fluxes(axis, window, out, |face, place, index| {
                 size * gain(face, Level::Old, place, index)
             });
+        }
+        let mut explicit_change = 0.0;
+        if stage.measures_residual {
+            explicit_change = self.passes.run(
+                &self.grid,
+                window,
+                [],
+                #[inline(always)]
+                |span, []| super::greatest(span.of(out).iter().copied()),
+            );
         }
         for (number, &axis) in stage.axes.iter().enumerate() {
             self.add_side_fluxes(axis, window, out, |face, place, index| {
@@ -103,6 +121,7 @@ impl Sweeps {
                 weight,
                 about,
                 is_correction: false,
+                slot: Slot::alone(self.grid.shape()[0]),
             };
             self.add_side_changes(axis, window, &side_change, out);
             let about = Linearisation {
@@ -114,7 +133,7 @@ impl Sweeps {
                     time: stage.interval.times[0],
                 })?;
         }
-        Ok(())
+        Ok(explicit_change)
     }
 
     /// Adds what the unknowns receive from the changes on the Dirichlet sides along `axis`.
@@ -128,7 +147,7 @@ impl Sweeps {
         let mut changes = std::mem::take(&mut self.side_changes);
         for face in self.sides.fixed().filter(|face| face.side.axis() == axis) {
             if self.intermediate_changes(face, change, out, &mut changes) {
-                self.add_side_values(face, window, out, |place, index, _| {
+                self.add_side_values(face, window, (change.slot, &mut *out), |place, index, _| {
                     change.weight * change.about.slope(index) * changes[0][place]
                 });
             }
@@ -149,6 +168,7 @@ impl Sweeps {
             weight,
             about,
             is_correction,
+            slot,
         }: &SideChange,
         new_values: &[f64],
         changes: &mut [Vec<f64>; 2],
@@ -172,7 +192,7 @@ impl Sweeps {
         let mut changed = false;
         for (change, node) in changes[0].iter_mut().zip(side.nodes()) {
             let index = grid.index(node);
-            *change = new_values[index] - old(index);
+            *change = new_values[slot.place(index)] - old(index);
             changed |= *change != 0.0;
         }
         for &axis in later_axes.iter().rev().filter(|_| changed) {
@@ -267,7 +287,7 @@ impl Sweeps {
         &self,
         face: &Face,
         window: Window,
-        out: &mut [f64],
+        (slot, out): (Slot, &mut [f64]),
         potential: impl Fn(usize, usize, f64) -> f64,
     ) {
         let (axis, is_max) = (face.side.axis(), face.side.is_max());
@@ -279,8 +299,8 @@ impl Sweeps {
             } else {
                 index - stride
             };
-            out[index] += stencil.weights(node, index)[usize::from(is_max)]
-                * potential(face.place(node), on_side, out[on_side]);
+            out[slot.place(index)] += stencil.weights(node, index)[usize::from(is_max)]
+                * potential(face.place(node), on_side, out[slot.place(on_side)]);
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use linalg_banded::{BatchSolver, Error, Lines, Rows, Run, Thomas, Tridiagonal};
 
-use super::{Level, Passes, Sides, Span, Sweeps, Window, stencil::Stencil};
+use super::{Level, Passes, Sides, Slot, Span, Sweeps, Window, stencil::Stencil};
 use crate::Axis;
 
 /// φ and φ′ at the nodes.
@@ -32,7 +32,7 @@ pub(crate) struct Linearisation<'a> {
 }
 
 impl<'a> Linearisation<'a> {
-    pub(super) fn linear(values: &'a [f64]) -> Self {
+    pub(crate) fn linear(values: &'a [f64]) -> Self {
         Self {
             values,
             potential: Potential::Linear,
@@ -40,7 +40,8 @@ impl<'a> Linearisation<'a> {
         }
     }
 
-    pub(super) fn slope(&self, index: usize) -> f64 {
+    #[inline(always)]
+    pub(crate) fn slope(&self, index: usize) -> f64 {
         match self.potential {
             Potential::Linear => 1.0,
             Potential::Square => 2.0 * self.values[index].abs(),
@@ -79,14 +80,34 @@ impl Sweeps {
         about: &Linearisation,
         values: &mut [f64],
     ) -> Result<(), Error> {
+        let slot = Slot::alone(self.grid.shape()[0]);
+        self.solve_lines_in(slot, axis, window, weight, about, values)
+    }
+
+    /// The same, for one field of a wide array.
+    pub(super) fn solve_lines_in(
+        &mut self,
+        slot: Slot,
+        axis: Axis,
+        window: Window,
+        weight: f64,
+        about: &Linearisation,
+        values: &mut [f64],
+    ) -> Result<(), Error> {
         if window.is_empty() {
             return Ok(());
         }
-        let ranges = Axis::ALL.map(|axis| window.range(axis));
-        let lines = Lines::column_major(&self.grid.shape(), axis.index())?.with_window(&ranges)?;
+        let [nx, ny, nz] = self.grid.shape();
+        let shift = slot.species * nx;
+        let mut ranges = Axis::ALL.map(|axis| window.range(axis));
+        ranges[0] = ranges[0].start + shift..ranges[0].end + shift;
+        let shape = [slot.count * nx, ny, nz];
+        let lines = Lines::column_major(&shape, axis.index())?.with_window(&ranges)?;
         let (stencil, sides) = (&self.stencils[axis.index()], &self.sides);
         let matrix = Matrix {
             axis,
+            shift,
+            strides: [nx, nx * ny],
             last: self.grid.intervals(axis),
             stencil,
             sides,
@@ -134,6 +155,9 @@ impl Sweeps {
 
 struct Matrix<'a> {
     axis: Axis,
+    /// Where the field starts in a row of the array, and its own strides along y and z.
+    shift: usize,
+    strides: [usize; 2],
     last: usize,
     stencil: &'a Stencil,
     sides: &'a Sides,
@@ -178,9 +202,11 @@ impl Matrix<'_> {
 
     #[inline(always)]
     fn fill(&self, run: Run, mut rows: Rows<'_, f64>) {
+        let [column, j, k] = run.index();
+        let i = column - self.shift;
         let span = Span {
-            node: run.index(),
-            start: run.range().start,
+            node: [i, j, k],
+            start: i + j * self.strides[0] + k * self.strides[1],
             len: run.range().len(),
         };
         let values = self.about.values;

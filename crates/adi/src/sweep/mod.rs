@@ -1,19 +1,33 @@
 //! The diffusion operator split by axis: explicit applications, implicit solves and whole steps.
 
+mod coupled;
 mod douglas;
+mod edges;
+mod jumps;
 mod lines;
+mod measure;
+mod passes;
 mod sides;
+mod solution;
 mod stencil;
 mod window;
 
 pub(crate) use douglas::{Interval, Stage};
+pub use edges::Edges;
 pub(crate) use lines::{Linearisation, Potential};
+pub use measure::greatest;
+pub(crate) use measure::{Difference, Extremes, sum_in_lanes};
+pub use passes::{Passes, Scratch, Summary};
 pub(crate) use sides::{Level, Sides};
-pub(crate) use window::{Passes, Span, Summary, Window};
+pub(crate) use solution::Slot;
+pub use solution::Solution;
+pub use window::{PIECE, Span, Window};
 
 use linalg_banded::SimdLevel;
 
-use crate::{Axis, Boundaries, Diffusivity, Error, Grid, Scheme, error::require};
+use crate::{
+    Axis, Boundaries, Diffusivity, Error, Field, Grid, Scheme, capacity::Capacity, error::require,
+};
 use douglas::SideChange;
 use lines::LineSolver;
 use stencil::Stencil;
@@ -32,6 +46,9 @@ use window::Node;
 pub struct Sweeps {
     grid: Grid,
     stencils: Vec<Stencil>,
+    /// The axes along which there is diffusion or a flux through a side.
+    active_axes: Vec<Axis>,
+    capacity: Capacity,
     sides: Sides,
     lines: LineSolver,
     passes: Passes,
@@ -44,28 +61,77 @@ impl Sweeps {
     /// Prepares the operator.
     ///
     /// # Errors
-    /// If a constant diffusivity is negative, periodic sides are unpaired or memory runs out.
+    /// If a constant diffusivity is negative, periodic sides are unpaired or memory runs out. The
+    /// operator is linear and acts on whole lines, so nothing may depend on the fields, and no side
+    /// may be [`Partial`](crate::Boundary::Partial).
     pub fn new(
         grid: &Grid,
         diffusivity: impl Into<Diffusivity>,
         boundaries: &Boundaries,
     ) -> Result<Self, Error> {
         let diffusivity = diffusivity.into();
-        grid.check_memory(Self::arrays(grid, &diffusivity) + 1)?;
-        let sides = Sides::new(grid, boundaries)?;
+        for &axis in grid.axes() {
+            diffusivity.along(axis).require_given("diffusivity")?;
+        }
+        let sweeps = Self::general(grid, &diffusivity, boundaries, Capacity::ONE, &[])?;
+        if sweeps.sides.has_patches() {
+            return Err(Error::InvalidDependence {
+                name: "the kind of a side's condition",
+                on: "position in a sweep",
+            });
+        }
+        Ok(sweeps)
+    }
+
+    /// An operator with a capacity, whose functions may depend on fields with these `initial` values.
+    pub(crate) fn general(
+        grid: &Grid,
+        diffusivity: &Diffusivity,
+        boundaries: &Boundaries,
+        capacity: Capacity,
+        initial: &[&Field],
+    ) -> Result<Self, Error> {
+        grid.check_memory(Self::arrays(grid, diffusivity) + 1)?;
+        let sides = Sides::new(grid, boundaries, &capacity, initial.len())?;
         let stencil = |&axis: &Axis| {
-            Stencil::new(grid, axis, diffusivity.along(axis), sides.is_periodic(axis))
+            let direction = (axis, sides.is_periodic(axis));
+            Stencil::new(grid, direction, diffusivity.along(axis), &capacity, initial)
+        };
+        let is_active = |&axis: &Axis| {
+            diffusivity.along(axis).as_constant() != Some(0.0)
+                || sides.fluxes(axis).next().is_some()
         };
         let largest_side = sides.fixed().map(|face| face.len()).max().unwrap_or(0);
         Ok(Self {
             grid: grid.clone(),
             stencils: grid.axes().iter().map(stencil).collect::<Result<_, _>>()?,
+            active_axes: grid.axes().iter().copied().filter(is_active).collect(),
+            capacity,
             sides,
             lines: LineSolver::default(),
             passes: Passes::default(),
             side_changes: [vec![0.0; largest_side], vec![0.0; largest_side]],
             increment: Vec::new(),
         })
+    }
+
+    /// The same operator, with scratch space of its own.
+    pub(crate) fn duplicate(&self) -> Self {
+        Self {
+            grid: self.grid.clone(),
+            stencils: self.stencils.clone(),
+            active_axes: self.active_axes.clone(),
+            capacity: self.capacity.clone(),
+            sides: self.sides.clone(),
+            lines: LineSolver::new(self.passes),
+            passes: self.passes,
+            side_changes: self.side_changes.clone(),
+            increment: Vec::new(),
+        }
+    }
+
+    pub(crate) fn capacity(&self) -> &Capacity {
+        &self.capacity
     }
 
     /// About how many arrays of the grid's size the operator holds.
@@ -75,14 +141,16 @@ impl Sweeps {
             .iter()
             .filter(|&&axis| diffusivity.along(axis).as_constant().is_none());
         // In one dimension the weights and the matrix of the one line are as large as a field.
-        2 * varying.count() + if grid.dimension() == 1 { 10 } else { 0 }
+        2 * varying.count() + if grid.dimension() == 1 { 14 } else { 0 }
     }
 
     /// Chooses the instruction set, which does not change any result. The default is the best.
     #[must_use]
     pub fn with_simd(mut self, level: SimdLevel) -> Self {
-        self.passes.simd = level;
-        self.lines = LineSolver::new(self.passes);
+        self.set_passes(Passes {
+            simd: level,
+            ..self.passes
+        });
         self
     }
 
@@ -90,8 +158,10 @@ impl Sweeps {
     #[cfg(feature = "rayon")]
     #[must_use]
     pub fn with_parallel(mut self, parallel: bool) -> Self {
-        self.passes.parallel = parallel;
-        self.lines = LineSolver::new(self.passes);
+        self.set_passes(Passes {
+            parallel,
+            ..self.passes
+        });
         self
     }
 
@@ -108,8 +178,7 @@ impl Sweeps {
             Level::New,
             require("time", time, true, "finite")?,
         )?;
-        self.sides
-            .impose(&self.grid, Level::New, values, |given| given);
+        self.sides.impose(&self.grid, values, |_, given| given);
         Ok(())
     }
 
@@ -158,14 +227,16 @@ impl Sweeps {
         values: &mut [f64],
     ) -> Result<(), Error> {
         self.prepare(axis, time, weight, values)?;
-        self.sides
-            .impose(&self.grid, Level::New, values, |given| given);
+        self.sides.impose(&self.grid, values, |_, given| given);
         let free = self.sides.free;
         self.add_side_fluxes(axis, free, values, |face, place, _| {
             weight * face.gain(Level::New, place, 0.0)
         });
         for face in self.sides.fixed().filter(|face| face.side.axis() == axis) {
-            self.add_side_values(face, free, values, |_, _, given| weight * given);
+            let slot = Slot::alone(self.grid.shape()[0]);
+            self.add_side_values(face, free, (slot, &mut *values), |_, _, given| {
+                weight * given
+            });
         }
         self.solve_lines(axis, free, weight, &Linearisation::linear(&[]), values)
             .map_err(|_| Error::Singular { time })?;
@@ -196,6 +267,7 @@ impl Sweeps {
                 weight,
                 about: &about,
                 is_correction: true,
+                slot: Slot::alone(self.grid.shape()[0]),
             };
             self.add_side_changes(axis, free, &side_change, values);
             self.solve_lines(axis, free, weight, &about, values)
@@ -242,11 +314,12 @@ impl Sweeps {
             implicitness: 0.5,
             interval,
             window: self.sides.free,
+            measures_residual: false,
         };
         self.sample(&stage)?;
         let mut increment = std::mem::take(&mut self.increment);
         self.sides
-            .impose(&self.grid, Level::New, &mut increment, |given| given);
+            .impose(&self.grid, &mut increment, |_, given| given);
         let solved = self.increment(
             &stage,
             &Linearisation::linear(values),
@@ -294,7 +367,7 @@ impl Sweeps {
             self.grid.axes().contains(&axis),
             "one of the grid's, counted from 0",
         )?;
-        self.stencils[axis.index()].sample(&self.grid, time)?;
+        self.stencils[axis.index()].sample(&self.grid, time, self.passes)?;
         self.sides.sample(&self.grid, Level::New, time)
     }
 
@@ -306,10 +379,23 @@ impl Sweeps {
         self.passes
     }
 
+    /// Whether the operators along the axes commute.
+    pub(crate) fn commutes(&self) -> bool {
+        self.stencils
+            .iter()
+            .all(|stencil| stencil.shared_weights().is_some())
+            && self
+                .sides
+                .faces()
+                .iter()
+                .all(|face| face.has_uniform_loss())
+    }
+
     /// Whether [`Sweeps::coupling`] is the same at every node.
     pub(crate) fn is_uniform(&self) -> bool {
         let is_even = |&axis: &Axis| {
             self.grid.spacing(axis).is_some()
+                && self.grid.geometry() == crate::Geometry::Cartesian
                 && self.stencils[axis.index()].shared_weights().is_some()
         };
         self.grid.axes().iter().all(is_even)

@@ -1,7 +1,12 @@
 //! Boundary data, sampled on the sides of the grid.
 
-use super::window::{Node, Window};
-use crate::{Axis, Boundaries, Boundary, Error, Function, Grid, Side};
+use super::{
+    Slot,
+    window::{Node, Window},
+};
+use crate::{
+    Axis, Boundaries, Boundary, Error, Function, Grid, Nodes, Row, Side, capacity::Capacity,
+};
 
 /// The two ends of a step, at which boundary data are held.
 #[derive(Clone, Copy, Debug)]
@@ -10,8 +15,9 @@ pub(crate) enum Level {
     New,
 }
 
-/// One function of a boundary condition on the nodes of its side, at both levels.
-#[derive(Debug)]
+/// One function of a boundary condition on the nodes of its side, at both levels. One that
+/// depends on the fields stays zero here.
+#[derive(Clone, Debug)]
 struct Samples {
     function: Function,
     name: &'static str,
@@ -42,7 +48,8 @@ impl Samples {
             &mut self.times[level as usize],
             &mut self.values[level as usize],
         );
-        if *held == time || !(held.is_nan() || self.function.depends_on_time()) {
+        let is_current = *held == time || !(held.is_nan() || self.function.depends_on_time());
+        if is_current || self.function.depends_on_fields() {
             return Ok(None);
         }
         *held = f64::NAN;
@@ -58,7 +65,7 @@ impl Samples {
 }
 
 /// A side that is neither periodic nor closed.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Face {
     pub(crate) side: Side,
     /// Whether `data` is the value of u, and not a flux.
@@ -66,8 +73,21 @@ pub(crate) struct Face {
     data: Samples,
     transfer: Option<Samples>,
     row_len: usize,
-    /// One over the width of the cells on this side.
-    inverse_width: f64,
+    /// The places in memory of its nodes.
+    pub(crate) nodes: Vec<usize>,
+    /// For each, its area on the side over its cell's volume and capacity.
+    exposures: Vec<f64>,
+}
+
+/// The part of a side that has a given value.
+#[derive(Clone, Debug)]
+struct Patch {
+    side: Side,
+    value: Function,
+    nodes: Vec<usize>,
+    values: Vec<f64>,
+    /// NaN where there are no valid values.
+    time: f64,
 }
 
 macro_rules! for_each_side {
@@ -83,8 +103,52 @@ macro_rules! for_each_side {
     };
 }
 
+const VALUE_NAMES: [&str; 6] = for_each_side!("the value");
+
+fn side_nodes(grid: &Grid, side: Side) -> impl Iterator<Item = usize> {
+    Window::side(grid, side)
+        .nodes()
+        .map(|node| grid.index(node))
+}
+
+impl Patch {
+    fn new(grid: &Grid, side: Side, value: &Function, region: &Function) -> Result<Self, Error> {
+        let name = for_each_side!("the region")[side.index()];
+        region.require_position_only(name)?;
+        value.require_given(VALUE_NAMES[side.index()])?;
+        let mut inside = vec![0.0; side_nodes(grid, side).count()];
+        region.sample(name, grid.side_rows(side), 0.0, &mut inside)?;
+        let marked = side_nodes(grid, side)
+            .zip(inside)
+            .filter(|&(_, inside)| inside != 0.0);
+        let nodes: Vec<usize> = marked.map(|(node, _)| node).collect();
+        Ok(Self {
+            side,
+            value: value.clone(),
+            values: vec![0.0; nodes.len()],
+            nodes,
+            time: f64::NAN,
+        })
+    }
+
+    fn sample(&mut self, grid: &Grid, time: f64) -> Result<(), Error> {
+        if self.time == time || !(self.time.is_nan() || self.value.depends_on_time()) {
+            return Ok(());
+        }
+        self.time = f64::NAN;
+        for (&node, out) in self.nodes.iter().zip(self.values.chunks_mut(1)) {
+            let point = grid.point(node);
+            let row = Row::new(Axis::X, &point[..1], point);
+            self.value
+                .sample(VALUE_NAMES[self.side.index()], [row], time, out)?;
+        }
+        self.time = time;
+        Ok(())
+    }
+}
+
 impl Face {
-    fn new(grid: &Grid, side: Side, boundary: &Boundary) -> Option<Self> {
+    fn new(grid: &Grid, side: Side, boundary: &Boundary, capacity: &Capacity) -> Option<Self> {
         let [row_len, rows] = side.axis().others().map(|axis| grid.nodes(axis).len());
         let samples = |function, names: [&'static str; 6]| {
             Samples::new(function, names[side.index()], row_len * rows)
@@ -92,9 +156,9 @@ impl Face {
         let (data, transfer) = match boundary {
             Boundary::Periodic => return None,
             Boundary::Neumann(flux) if flux.as_constant() == Some(0.0) => return None,
-            Boundary::Dirichlet(value) => (samples(value, for_each_side!("the value")), None),
+            Boundary::Dirichlet(value) => (samples(value, VALUE_NAMES), None),
             Boundary::Neumann(flux) => (samples(flux, for_each_side!("the flux")), None),
-            Boundary::Robin { transfer, flux } => (
+            Boundary::Robin { transfer, flux } | Boundary::Partial { transfer, flux, .. } => (
                 samples(flux, for_each_side!("the flux")),
                 Some(samples(
                     transfer,
@@ -103,16 +167,68 @@ impl Face {
             ),
         };
         let position = Window::side(grid, side).start[side.axis().index()];
-        let inverse_width = grid.widths(side.axis())[position].recip();
-        let fixed = matches!(boundary, Boundary::Dirichlet(_));
+        let exposure = grid.side_area(side) / grid.volumes(side.axis())[position];
+        let nodes: Vec<usize> = side_nodes(grid, side).collect();
         Some(Self {
             side,
-            fixed,
+            fixed: matches!(boundary, Boundary::Dirichlet(_)),
             data,
             transfer,
             row_len,
-            inverse_width,
+            exposures: nodes
+                .iter()
+                .map(|&node| exposure / capacity.at(node))
+                .collect(),
+            nodes,
         })
+    }
+
+    fn functions(&self) -> impl Iterator<Item = &Samples> {
+        self.transfer.iter().chain([&self.data])
+    }
+
+    pub(crate) fn depends_on_fields(&self) -> bool {
+        self.functions()
+            .any(|samples| samples.function.depends_on_fields())
+    }
+
+    pub(crate) fn has_constant_loss(&self) -> bool {
+        let varies = |transfer: &Samples| transfer.function.depends_on_time();
+        !self.depends_on_fields() && !self.transfer.as_ref().is_some_and(varies)
+    }
+
+    /// The part of the rate of change that [`Face::gain`] leaves out: that of the functions which
+    /// depend on the fields. These have `values` at the node, where u is `own`.
+    pub(crate) fn coupled_gain(
+        &self,
+        grid: &Grid,
+        place: usize,
+        time: f64,
+        own: f64,
+        values: &[f64],
+    ) -> Result<f64, Error> {
+        if !self.depends_on_fields() {
+            return Ok(0.0);
+        }
+        let point = grid.point(self.nodes[place]);
+        let row = Row::new(Axis::X, &point[..1], point);
+        let evaluate = |samples: &Samples| {
+            let mut value = [0.0];
+            if samples.function.depends_on_fields() {
+                samples
+                    .function
+                    .evaluate_at(&Nodes::new(row, time, values), &mut value);
+            }
+            value
+        };
+        let mut flux = evaluate(&self.data);
+        row.check_finite(self.data.name, time, &flux)?;
+        if let Some(samples) = &self.transfer {
+            let transfer = evaluate(samples);
+            row.check_non_negative(samples.name, time, &transfer)?;
+            flux[0] -= transfer[0] * own;
+        }
+        Ok(self.exposures[place] * flux[0])
     }
 
     fn sample(&mut self, grid: &Grid, level: Level, time: f64) -> Result<(), Error> {
@@ -159,42 +275,77 @@ impl Face {
 
     /// Whether every node of the side has the same [`Face::loss`].
     pub(crate) fn has_uniform_loss(&self) -> bool {
-        self.transfer
-            .as_ref()
-            .is_none_or(|transfer| transfer.function.as_constant().is_some())
+        self.transfer.as_ref().is_none_or(|transfer| {
+            transfer.function.as_constant().is_some()
+                && self
+                    .exposures
+                    .iter()
+                    .all(|&exposure| exposure == self.exposures[0])
+        })
     }
 
     /// The rate at which a node of a side with a given flux loses its value by transfer.
     #[inline]
     pub(crate) fn loss(&self, level: Level, place: usize) -> f64 {
         self.transfer.as_ref().map_or(0.0, |transfer| {
-            self.inverse_width * transfer.values[level as usize][place]
+            self.exposures[place] * transfer.values[level as usize][place]
         })
     }
 
     /// The rate of change that the flux gives to a node with the value `u`.
     pub(crate) fn gain(&self, level: Level, place: usize, u: f64) -> f64 {
-        self.inverse_width * self.data(level)[place] - self.loss(level, place) * u
+        self.exposures[place] * self.data(level)[place] - self.loss(level, place) * u
     }
 }
 
 /// The boundary conditions of a grid.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Sides {
     faces: Vec<Face>,
+    patches: Vec<Patch>,
     periodic: [bool; 3],
     /// The unknowns: all nodes but those with a given value and the repeats of periodic ones.
     pub(crate) free: Window,
 }
 
 impl Sides {
-    pub(crate) fn new(grid: &Grid, boundaries: &Boundaries) -> Result<Self, Error> {
+    /// `fields` is the number that a function of the fields must take.
+    pub(crate) fn new(
+        grid: &Grid,
+        boundaries: &Boundaries,
+        capacity: &Capacity,
+        fields: usize,
+    ) -> Result<Self, Error> {
         boundaries.validate(grid)?;
-        let faces = grid
+        let (mut faces, mut patches) = (Vec::new(), Vec::new());
+        for &side in grid
             .sides()
             .iter()
-            .filter_map(|&side| Face::new(grid, side, boundaries.side(side)));
-        let faces: Vec<Face> = faces.collect();
+            .filter(|&&side| grid.side_area(side) > 0.0)
+        {
+            match boundaries.side(side) {
+                Boundary::Dirichlet(value) => value.require_given(VALUE_NAMES[side.index()])?,
+                Boundary::Partial { value, region, .. } => {
+                    patches.push(Patch::new(grid, side, value, region)?);
+                }
+                _ => {}
+            }
+            faces.extend(Face::new(grid, side, boundaries.side(side), capacity));
+        }
+        for samples in faces.iter().flat_map(Face::functions) {
+            if fields == 0 {
+                samples.function.require_given(samples.name)?;
+            }
+            samples
+                .function
+                .check_fields("a side's array of fields", fields)?;
+        }
+        // One region may serve all sides, and meet only some.
+        if let Some(&Patch { side, .. }) = patches.first()
+            && patches.iter().all(|patch| patch.nodes.is_empty())
+        {
+            return Err(Error::EmptyRegion { side });
+        }
         let periodic =
             Axis::ALL.map(|axis| grid.axes().contains(&axis) && boundaries.is_periodic(axis));
         let repeats = Axis::ALL
@@ -207,6 +358,7 @@ impl Sides {
             .fold(Window::whole(grid), Window::without_edge);
         Ok(Self {
             faces,
+            patches,
             periodic,
             free,
         })
@@ -218,6 +370,24 @@ impl Sides {
 
     pub(crate) fn faces(&self) -> &[Face] {
         &self.faces
+    }
+
+    pub(crate) fn has_patches(&self) -> bool {
+        !self.patches.is_empty()
+    }
+
+    /// Whether any given value may change with time.
+    pub(crate) fn values_vary(&self) -> bool {
+        let on_faces = self.fixed().map(|face| &face.data.function);
+        let on_patches = self.patches.iter().map(|patch| &patch.value);
+        on_faces.chain(on_patches).any(Function::depends_on_time)
+    }
+
+    /// The given values on parts of sides, as last sampled at the new level.
+    pub(crate) fn patch_values(&self) -> impl Iterator<Item = f64> {
+        self.patches
+            .iter()
+            .flat_map(|patch| patch.values.iter().copied())
     }
 
     pub(crate) fn fixed(&self) -> impl Iterator<Item = &Face> {
@@ -232,36 +402,51 @@ impl Sides {
     }
 
     pub(crate) fn sample(&mut self, grid: &Grid, level: Level, time: f64) -> Result<(), Error> {
+        if matches!(level, Level::New) {
+            self.patches
+                .iter_mut()
+                .try_for_each(|patch| patch.sample(grid, time))?;
+        }
         self.faces
             .iter_mut()
             .try_for_each(|face| face.sample(grid, level, time))
     }
 
-    /// Writes `map` of the given values to their nodes, and then the repeats of periodic nodes.
-    pub(crate) fn impose(
-        &self,
-        grid: &Grid,
-        level: Level,
-        values: &mut [f64],
-        map: impl Fn(f64) -> f64,
-    ) {
-        for face in self.fixed() {
-            let mut data = face.data(level).iter();
-            for span in Window::side(grid, face.side).spans(grid) {
-                values[span.range()]
-                    .iter_mut()
-                    .zip(&mut data)
-                    .for_each(|(value, &given)| *value = map(given));
+    /// Writes `map` of each node with a given value and that value at the new level, and then the
+    /// repeats of periodic nodes.
+    pub(crate) fn impose(&self, grid: &Grid, values: &mut [f64], map: impl Fn(usize, f64) -> f64) {
+        for face in &self.faces {
+            let (nodes, given) = match self.patches.iter().find(|patch| patch.side == face.side) {
+                Some(patch) => (&patch.nodes, &patch.values[..]),
+                None if face.fixed => (&face.nodes, face.data(Level::New)),
+                None => continue,
+            };
+            for (&node, &given) in nodes.iter().zip(given) {
+                values[node] = map(node, given);
             }
         }
         self.repeat_periodic(grid, values);
     }
 
     pub(crate) fn repeat_periodic(&self, grid: &Grid, values: &mut [f64]) {
-        for &axis in grid.axes().iter().filter(|&&axis| self.is_periodic(axis)) {
-            let period = grid.intervals(axis) * grid.stride(axis);
+        self.repeat_periodic_in(Slot::alone(grid.shape()[0]), grid, values);
+    }
+
+    pub(crate) fn repeat_periodic_in(&self, slot: Slot, grid: &Grid, values: &mut [f64]) {
+        let row_len = slot.count * slot.nx;
+        if self.is_periodic(Axis::X) {
+            for row in values.chunks_exact_mut(row_len) {
+                row[(slot.species + 1) * slot.nx - 1] = row[slot.species * slot.nx];
+            }
+        }
+        for axis in [Axis::Y, Axis::Z]
+            .into_iter()
+            .filter(|&axis| self.is_periodic(axis))
+        {
+            let period = grid.intervals(axis) * grid.stride(axis) * slot.count;
             for span in Window::side(grid, axis.sides()[0]).spans(grid) {
-                values.copy_within(span.range(), span.start + period);
+                let start = slot.place(span.start);
+                values.copy_within(start..start + span.len, start + period);
             }
         }
     }

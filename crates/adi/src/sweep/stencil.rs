@@ -1,22 +1,29 @@
 //! The three-point diffusion operator along one axis.
 
-use super::window::{Node, Span};
-use crate::{Axis, Error, Function, Grid, Row, error::require};
+use super::{
+    Passes, Scratch, Solution,
+    edges::{EdgeDiffusivity, Edges},
+    window::{Node, Span, Window},
+};
+use crate::{
+    Axis, Error, Field, Function, Grid, capacity::Capacity, error::require, sweep::greatest,
+};
 
 /// Along one axis, (Aφ)ᵢ = lowerᵢ·(φᵢ₋₁ − φᵢ) + upperᵢ·(φᵢ₊₁ − φᵢ): the fluxes through the two faces
-/// of a node's cell, over its width.
-#[derive(Debug)]
+/// of a node's cell, over its volume and capacity.
+#[derive(Clone, Debug)]
 pub(crate) struct Stencil {
     axis: Axis,
     stride: usize,
     last: usize,
     periodic: bool,
-    diffusivity: Function,
+    pub(super) edges: Edges,
+    pub(super) diffusivity: EdgeDiffusivity,
+    capacity: Capacity,
     /// Whether there is a weight for each node of the grid, or one for each position along the axis.
     per_node: bool,
     lower: Vec<f64>,
     upper: Vec<f64>,
-    midpoints: Vec<f64>,
     /// The time of the weights, and NaN if there are none.
     time: f64,
     fastest_rate: f64,
@@ -72,11 +79,13 @@ impl Segment<'_> {
 }
 
 impl Stencil {
+    /// A diffusivity that depends on the fields is searched for jumps near their `initial` values.
     pub(crate) fn new(
         grid: &Grid,
-        axis: Axis,
+        (axis, periodic): (Axis, bool),
         diffusivity: &Function,
-        periodic: bool,
+        capacity: &Capacity,
+        initial: &[&Field],
     ) -> Result<Self, Error> {
         let constant = diffusivity.as_constant();
         if let Some(value) = constant {
@@ -87,108 +96,119 @@ impl Stencil {
                 "finite and not negative",
             )?;
         }
-        let nodes = grid.nodes(axis);
-        let weights = || {
-            if constant.is_some() {
-                Ok(vec![0.0; nodes.len()])
-            } else {
-                grid.zeros()
-            }
+        diffusivity.check_fields("the diffusivity's array of fields", initial.len())?;
+        let per_node = constant != Some(0.0) && (constant.is_none() || !capacity.is_uniform());
+        let weights = || match per_node {
+            true => grid.zeros(),
+            false => Ok(vec![0.0; grid.nodes(axis).len()]),
         };
         Ok(Self {
             axis,
             stride: grid.stride(axis),
             last: grid.intervals(axis),
             periodic,
-            diffusivity: diffusivity.clone(),
-            per_node: constant.is_none(),
+            edges: Edges::new(grid, axis, periodic),
+            diffusivity: EdgeDiffusivity::new(diffusivity, initial),
+            capacity: capacity.clone(),
+            per_node,
             lower: weights()?,
             upper: weights()?,
-            midpoints: nodes
-                .windows(2)
-                .map(|pair| pair[0].midpoint(pair[1]))
-                .collect(),
             time: f64::NAN,
             fastest_rate: 0.0,
         })
     }
 
-    /// Brings the weights to `time`.
-    pub(crate) fn sample(&mut self, grid: &Grid, time: f64) -> Result<(), Error> {
-        if self.time == time || !(self.time.is_nan() || self.diffusivity.depends_on_time()) {
+    pub(crate) fn depends_on_fields(&self) -> bool {
+        self.diffusivity.function.depends_on_fields()
+    }
+
+    /// Whether the weights change in a run.
+    pub(crate) fn varies(&self) -> bool {
+        self.depends_on_fields() || self.diffusivity.function.depends_on_time()
+    }
+
+    /// Brings weights that do not depend on the fields to `time`.
+    pub(crate) fn sample(&mut self, grid: &Grid, time: f64, passes: Passes) -> Result<(), Error> {
+        let solution = Solution {
+            time,
+            fields: &[],
+            signed: &[],
+        };
+        self.sample_at(grid, solution, passes, &Scratch::default())
+    }
+
+    /// Brings the weights to a solution and its time.
+    pub(crate) fn sample_at(
+        &mut self,
+        grid: &Grid,
+        solution: Solution<'_>,
+        passes: Passes,
+        scratch: &Scratch,
+    ) -> Result<(), Error> {
+        let function = &self.diffusivity.function;
+        let is_stale =
+            self.time.is_nan() || (function.depends_on_time() && self.time != solution.time);
+        if !is_stale && !self.depends_on_fields() {
             return Ok(());
         }
         self.time = f64::NAN;
-        self.sample_faces(grid, time)?;
-        let (nodes, widths, last) = (grid.nodes(self.axis), grid.widths(self.axis), self.last);
-        let stride = if self.per_node { self.stride } else { 1 };
-        let spacing = grid.spacing(self.axis);
-        let block = stride * (last + 1);
-        for (lower, upper) in self
-            .lower
-            .chunks_exact_mut(block)
-            .zip(self.upper.chunks_exact_mut(block))
-        {
-            for face in 0..last {
-                let distance = spacing.unwrap_or(nodes[face + 1] - nodes[face]);
-                let above = if self.periodic && face + 1 == last {
-                    0
-                } else {
-                    face + 1
-                };
-                let width = |i: usize| {
-                    if self.periodic && i == 0 {
-                        widths[0] + widths[last]
-                    } else {
-                        widths[i]
-                    }
-                };
-                for across in 0..stride {
-                    let conductance = upper[face * stride + across] / distance;
-                    upper[face * stride + across] = conductance / width(face);
-                    lower[above * stride + across] = conductance / width(above);
-                }
+        // Until it is weighed, `upper` holds the diffusivity of the edge above each node.
+        if let Some(value) = function.as_constant() {
+            self.upper.fill(value);
+        } else {
+            if is_stale {
+                self.diffusivity
+                    .locate_jumps(grid, self.axis, solution.time);
             }
+            let (edges, diffusivity) = (&self.edges, &self.diffusivity);
+            let row_pass = |span: Span, [row]: [&mut [f64]; 1], buffer: &mut [f64]| {
+                edges.starts(span).pieces().try_for_each(|piece| {
+                    let out = &mut row[piece.columns()];
+                    diffusivity.evaluate(edges, (grid, piece), (solution, None), buffer, out)
+                })
+            };
+            passes.run_with(
+                scratch,
+                grid,
+                Window::whole(grid),
+                [&mut self.upper],
+                row_pass,
+            )?;
         }
-        let rates = self
-            .lower
-            .iter()
-            .zip(&self.upper)
-            .map(|(lower, upper)| lower + upper);
-        let fastest = rates.fold(0.0, f64::max);
-        self.fastest_rate = require(
-            "diffusivity over the square of the spacing",
-            fastest,
-            true,
-            "finite",
-        )?;
-        self.time = time;
+        self.weigh();
+        let rates = self.lower.iter().zip(&self.upper);
+        let fastest = greatest(rates.map(|(lower, upper)| lower + upper));
+        let name = "diffusivity over the square of the spacing";
+        self.fastest_rate = require(name, fastest, true, "finite")?;
+        self.time = solution.time;
         Ok(())
     }
 
-    /// Puts in `upper` the diffusivity on the face above each node.
-    fn sample_faces(&mut self, grid: &Grid, time: f64) -> Result<(), Error> {
-        if let Some(value) = self.diffusivity.as_constant() {
-            self.upper[..self.last].fill(value);
-            return Ok(());
-        }
-        let [nx, ny, _] = grid.shape();
-        for (number, (row, out)) in grid.rows().zip(self.upper.chunks_exact_mut(nx)).enumerate() {
-            let (mut positions, mut origin) = (row.positions(), row.origin());
-            let position = [0, number % ny, number / ny][self.axis.index()];
-            match (self.axis, self.midpoints.get(position)) {
-                (Axis::X, _) => positions = &self.midpoints,
-                (axis, Some(&midpoint)) => origin[axis.index()] = midpoint,
-                (_, None) => continue,
+    /// Turns the edges' diffusivities into the nodes' weights.
+    fn weigh(&mut self) {
+        let stride = if self.per_node { self.stride } else { 1 };
+        let (end, [below, above]) = (stride * self.last, &self.edges.exposures);
+        let blocks = self.lower.chunks_exact_mut(end + stride);
+        for (lower, upper) in blocks.zip(self.upper.chunks_exact_mut(end + stride)) {
+            let layers = upper
+                .chunks_exact_mut(stride)
+                .zip(lower[stride..].chunks_exact_mut(stride));
+            for (face, (upper, lower)) in layers.enumerate() {
+                for (upper, lower) in upper.iter_mut().zip(lower) {
+                    let conductance = *upper * self.edges.inverse_lengths[face];
+                    *upper = conductance * below[face];
+                    *lower = conductance * above[face];
+                }
             }
-            let (row, out) = (
-                Row::new(Axis::X, positions, origin),
-                &mut out[..positions.len()],
-            );
-            self.diffusivity.evaluate(row, time, out);
-            row.check_non_negative("diffusivity", time, out)?;
+            if self.periodic {
+                lower.copy_within(end.., 0);
+                upper.copy_within(..stride, end);
+            } else {
+                upper[end..].fill(0.0);
+            }
         }
-        Ok(())
+        self.capacity.divide(0, &mut self.lower);
+        self.capacity.divide(0, &mut self.upper);
     }
 
     /// The greatest `lower + upper`.
@@ -216,10 +236,18 @@ impl Stencil {
     /// neighbour is the node itself, and its weight is 0.
     #[inline(always)]
     pub(crate) fn neighbours(&self, position: usize) -> [usize; 2] {
-        let wrapped = if self.periodic { self.last - 1 } else { 0 };
+        let wrapped = if self.periodic {
+            [self.last - 1, 1]
+        } else {
+            [0, self.last]
+        };
         [
-            position.checked_sub(1).unwrap_or(wrapped),
-            (position + 1).min(self.last),
+            position.checked_sub(1).unwrap_or(wrapped[0]),
+            if position < self.last {
+                position + 1
+            } else {
+                wrapped[1]
+            },
         ]
     }
 

@@ -1,17 +1,18 @@
-//! Boxes of nodes, and passes over their rows.
+//! Boxes of nodes, and their rows.
 
 use std::ops::Range;
-
-use linalg_banded::SimdLevel;
 
 use crate::{Axis, Grid, Row, Side};
 
 /// The indices of a node along x, y and z.
 pub(crate) type Node = [usize; 3];
 
+/// The most nodes in a piece of a row, whose temporaries stay in the nearest cache.
+pub const PIECE: usize = 320;
+
 /// A box of nodes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Window {
+pub struct Window {
     pub(crate) start: Node,
     pub(crate) end: Node,
 }
@@ -22,7 +23,8 @@ impl Window {
         end: [0; 3],
     };
 
-    pub(crate) fn whole(grid: &Grid) -> Self {
+    /// All nodes of a grid.
+    pub fn whole(grid: &Grid) -> Self {
         Self {
             start: [0; 3],
             end: grid.shape(),
@@ -30,7 +32,7 @@ impl Window {
     }
 
     /// The nodes on a side of the grid.
-    pub(crate) fn side(grid: &Grid, side: Side) -> Self {
+    pub fn side(grid: &Grid, side: Side) -> Self {
         Self::whole(grid).edge(side)
     }
 
@@ -109,7 +111,7 @@ impl Window {
     }
 
     /// The nodes, in the order of memory.
-    pub(crate) fn nodes(self) -> impl Iterator<Item = Node> {
+    pub fn nodes(self) -> impl Iterator<Item = Node> {
         self.range(Axis::Z).flat_map(move |k| {
             self.range(Axis::Y)
                 .flat_map(move |j| self.range(Axis::X).map(move |i| [i, j, k]))
@@ -117,7 +119,7 @@ impl Window {
     }
 
     /// The rows, in the order of memory.
-    pub(crate) fn spans(self, grid: &Grid) -> impl Iterator<Item = Span> {
+    pub fn spans(self, grid: &Grid) -> impl Iterator<Item = Span> {
         let len = self.range(Axis::X).len();
         self.edge(Side::XMin).nodes().map(move |node| Span {
             node,
@@ -129,17 +131,19 @@ impl Window {
 
 /// Consecutive nodes of one row along x.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Span {
+pub struct Span {
     /// The first node.
-    pub(crate) node: Node,
+    pub node: [usize; 3],
     /// Its place in memory.
-    pub(crate) start: usize,
-    pub(crate) len: usize,
+    pub start: usize,
+    /// The number of nodes.
+    pub len: usize,
 }
 
 impl Span {
+    /// A field's values at the nodes.
     #[inline(always)]
-    pub(crate) fn of<'a>(&self, values: &'a [f64]) -> &'a [f64] {
+    pub fn of<'a>(&self, values: &'a [f64]) -> &'a [f64] {
         &values[self.range()]
     }
 
@@ -159,6 +163,23 @@ impl Span {
         }
     }
 
+    /// Its nodes' places in their row.
+    #[inline(always)]
+    pub fn columns(&self) -> Range<usize> {
+        self.node[0]..self.node[0] + self.len
+    }
+
+    /// The span, cut evenly into pieces of at most [`PIECE`] nodes.
+    #[inline(always)]
+    pub fn pieces(self) -> impl Iterator<Item = Self> {
+        let len = match self.len.div_ceil(PIECE) {
+            0 | 1 => PIECE,
+            count => self.len.div_ceil(count),
+        };
+        let starts = (0..self.len).step_by(len);
+        starts.map(move |start| self.part(start..self.len.min(start + len)))
+    }
+
     pub(crate) fn window(&self) -> Window {
         let [i, j, k] = self.node;
         Window {
@@ -167,130 +188,10 @@ impl Span {
         }
     }
 
-    pub(crate) fn row<'a>(&self, grid: &'a Grid) -> Row<'a> {
+    /// Where the nodes are.
+    pub fn row<'a>(&self, grid: &'a Grid) -> Row<'a> {
         let [i, j, k] = self.node;
         let origin = [0.0, grid.nodes(Axis::Y)[j], grid.nodes(Axis::Z)[k]];
         Row::new(Axis::X, &grid.nodes(Axis::X)[i..i + self.len], origin)
-    }
-}
-
-/// What a pass learns from its rows.
-pub(crate) trait Summary: Send {
-    fn empty() -> Self;
-    fn merge(self, later: Self) -> Self;
-}
-
-impl Summary for () {
-    fn empty() {}
-    fn merge(self, (): ()) {}
-}
-
-impl<E: Send> Summary for Result<(), E> {
-    fn empty() -> Self {
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn merge(self, later: Self) -> Self {
-        self.and(later)
-    }
-}
-
-/// The work on a window, whose arrays begin at a place of the grid.
-type Piece<'a, const N: usize, S> = dyn Fn(Window, usize, [&mut [f64]; N]) -> S + Sync + 'a;
-
-/// A pass is halved until a piece has about this many nodes.
-const PIECE_NODES: usize = 1 << 15;
-
-/// Runs passes over the rows of a window, vectorised and perhaps on several threads.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Passes {
-    pub(crate) simd: SimdLevel,
-    #[cfg(feature = "rayon")]
-    pub(crate) parallel: bool,
-}
-
-impl Passes {
-    /// Calls `visit`, which must be `#[inline(always)]`, with each row of `window` and that part of
-    /// each of `arrays`. Summaries merge in an order that depends on the window alone.
-    pub(crate) fn run<const N: usize, S: Summary>(
-        self,
-        grid: &Grid,
-        window: Window,
-        arrays: [&mut [f64]; N],
-        visit: impl Fn(Span, [&mut [f64]; N]) -> S + Sync,
-    ) -> S {
-        if window.is_empty() {
-            return S::empty();
-        }
-        self.divide(grid, window, 0, arrays, &|window, offset, mut arrays| {
-            let [nx, ny, _] = grid.shape();
-            self.simd.run(
-                #[inline(always)]
-                || {
-                    let mut summary = S::empty();
-                    let (i, len) = (window.start[0], window.range(Axis::X).len());
-                    for k in window.range(Axis::Z) {
-                        for j in window.range(Axis::Y) {
-                            let start = i + nx * (j + ny * k);
-                            let rows = arrays
-                                .each_mut()
-                                .map(|array| &mut array[start - offset..][..len]);
-                            summary = summary.merge(visit(
-                                Span {
-                                    node: [i, j, k],
-                                    start,
-                                    len,
-                                },
-                                rows,
-                            ));
-                        }
-                    }
-                    summary
-                },
-            )
-        })
-    }
-
-    /// `arrays` begin at the place `offset` of the grid.
-    fn divide<const N: usize, S: Summary>(
-        self,
-        grid: &Grid,
-        window: Window,
-        offset: usize,
-        arrays: [&mut [f64]; N],
-        piece: &Piece<'_, N, S>,
-    ) -> S {
-        let nodes: usize = Axis::ALL
-            .iter()
-            .map(|&axis| window.range(axis).len())
-            .product();
-        let slowest = [Axis::Z, Axis::Y]
-            .into_iter()
-            .find(|&axis| window.range(axis).len() > 1);
-        let Some(axis) = slowest.filter(|_| nodes > PIECE_NODES) else {
-            return piece(window, offset, arrays);
-        };
-        let Range { start, end } = window.range(axis);
-        let middle = start.midpoint(end);
-        let halves = (
-            window.with_range(axis, start..middle),
-            window.with_range(axis, middle..end),
-        );
-        let cut = grid.index(halves.1.start);
-        let mut tails = arrays;
-        let heads = tails.each_mut().map(|array| {
-            let head;
-            (head, *array) = std::mem::take(array).split_at_mut(cut - offset);
-            head
-        });
-        let first = || self.divide(grid, halves.0, offset, heads, piece);
-        let second = || self.divide(grid, halves.1, cut, tails, piece);
-        #[cfg(feature = "rayon")]
-        if self.parallel {
-            let (first, second) = rayon::join(first, second);
-            return first.merge(second);
-        }
-        first().merge(second())
     }
 }

@@ -255,11 +255,12 @@ fn the_error_in_time_follows_the_tolerance_in_any_units() {
         let problem = uniform(0.1 * unit).with_reaction_fn(logistic);
         let mut solver = Solver::new(problem, StepControl::new(tolerance)).unwrap();
         solver.run_to(3.0).unwrap();
+        let steps = solver.stats().accepted_steps as f64;
         let error =
             (solver.state().field().max() / unit * (1.0 + 9.0 * (-3.0_f64).exp()) - 1.0).abs();
         assert!(
-            (0.01 * tolerance..2.0 * tolerance).contains(&error),
-            "{error:e} at {tolerance:e}"
+            error < tolerance && steps < 20.0 + 3.0 / tolerance.cbrt(),
+            "{error:e} in {steps} steps at {tolerance:e}"
         );
     }
 }

@@ -31,6 +31,9 @@ impl Layout {
             grid.dimension() == 2,
             "2",
         )?;
+        if grid.geometry() != adi::Geometry::Cartesian {
+            return Err(adi::Error::UnsupportedGrid.into());
+        }
         let spacing = |axis| {
             let intervals = grid.intervals(axis);
             require(

@@ -1,28 +1,29 @@
 //! Conservative limited upwinding along one axis.
 
-use std::convert::Infallible;
-
+use adi::engine::{Edges, PIECE, Passes, Span, Window, greatest};
 use adi::{Axis, Boundaries, Boundary, Grid};
 
-use super::rows::{PIECE, Piece, Workers, greatest};
-use super::velocity::{Stimuli, Velocity};
-use crate::DynLimiter;
 use crate::flux::choose;
 
 /// The geometry of an axis, as one species sees it.
 #[derive(Debug)]
 pub(super) struct Advection {
-    axis: Axis,
-    pub(super) is_periodic: bool,
-    pub(super) midpoints: Vec<f64>,
-    inverse_gaps: Vec<f64>,
-    /// Of each node's cell; 0 for a node whose value is given.
-    pub(super) inverse_widths: Vec<f64>,
+    /// A node on a side with a given value has no exposure.
+    pub(super) edges: Edges,
+    is_periodic: bool,
+    /// The least value that the species can have.
+    least: f64,
 }
 
-/// A quantity along an axis at the nodes of a piece: a part of `all`, or one of them repeated.
+/// A quantity of the edges along an axis, at those that start on a piece: a part of `all`, or one of
+/// them repeated.
 #[inline(always)]
-fn along<'a>(all: &'a [f64], axis: Axis, piece: Piece, buffer: &'a mut [f64; PIECE]) -> &'a [f64] {
+pub(super) fn along<'a>(
+    all: &'a [f64],
+    axis: Axis,
+    piece: Span,
+    buffer: &'a mut [f64; PIECE],
+) -> &'a [f64] {
     if axis == Axis::X {
         return &all[piece.columns()];
     }
@@ -30,114 +31,102 @@ fn along<'a>(all: &'a [f64], axis: Axis, piece: Piece, buffer: &'a mut [f64; PIE
     &buffer[..piece.len]
 }
 
-/// The value beyond an end, along the line through the last two. Held at zero or above, it lets no
-/// face carry more than twice its node's value.
-#[inline(always)]
-fn ghost(end: f64, inner: f64) -> f64 {
-    let value = 2.0 * end - inner;
-    choose(value > 0.0, value, 0.0)
-}
-
 impl Advection {
-    pub(super) fn new(grid: &Grid, axis: Axis, boundaries: &Boundaries) -> Self {
-        let (nodes, last, is_periodic) = (
-            grid.nodes(axis),
-            grid.intervals(axis),
-            boundaries.is_periodic(axis),
-        );
-        let mut widths = grid.widths(axis).to_vec();
-        if is_periodic {
-            widths[0] += widths[last];
-            widths[last] = widths[0];
-        }
-        for (side, end) in axis.sides().into_iter().zip([0, last]) {
-            if matches!(boundaries.side(side), Boundary::Dirichlet(_)) {
-                widths[end] = f64::INFINITY;
+    pub(super) fn new(grid: &Grid, axis: Axis, boundaries: &Boundaries, signed: bool) -> Self {
+        let is_periodic = boundaries.is_periodic(axis);
+        let mut edges = Edges::new(grid, axis, is_periodic);
+        let ends = axis.sides().into_iter().zip([0, grid.intervals(axis) - 1]);
+        for ((side, edge), exposures) in ends.zip(&mut edges.exposures) {
+            if matches!(boundaries.side(side), Boundary::Dirichlet(_)) && grid.side_area(side) > 0.0
+            {
+                exposures[edge] = 0.0;
             }
         }
-        let gap = |pair: &[f64]| grid.spacing(axis).unwrap_or(pair[1] - pair[0]);
         Self {
-            axis,
+            edges,
             is_periodic,
-            midpoints: nodes
-                .windows(2)
-                .map(|pair| pair[0].midpoint(pair[1]))
-                .collect(),
-            inverse_gaps: nodes.windows(2).map(|pair| gap(pair).recip()).collect(),
-            inverse_widths: widths.into_iter().map(f64::recip).collect(),
+            least: if signed { f64::NEG_INFINITY } else { 0.0 },
         }
     }
 
-    /// Writes the flux through the face above each node. Returns the greatest rate at which a node
-    /// may empty through such faces.
-    pub(super) fn fluxes(
+    /// The value beyond an end, along the line through the last two. Held at zero or above, it lets
+    /// no face carry more than twice its node's value.
+    #[inline(always)]
+    fn ghost(&self, end: f64, inner: f64) -> f64 {
+        let value = 2.0 * end - inner;
+        choose(value > self.least, value, self.least)
+    }
+
+    /// The greatest rate at which a node may empty through the faces above a piece, where the flow has
+    /// these speeds, in their direction or, if `is_two_way`, in either.
+    #[inline(always)]
+    pub(super) fn fastest_rate(
         &self,
-        workers: &mut Workers,
-        (limiter, velocity): (&DynLimiter, &Velocity),
-        stimuli: Stimuli<'_>,
-        values: &[f64],
-        fluxes: &mut [f64],
+        piece: Span,
+        speeds: &[f64],
+        is_two_way: bool,
+        [first, second]: [&mut [f64; PIECE]; 2],
     ) -> f64 {
-        let (grid, axis) = (stimuli.fields[0].grid(), self.axis);
-        let (nx, last) = (grid.shape()[0], grid.intervals(axis));
-        let Ok(fastest) = workers.run::<Infallible>(
-            fluxes,
-            nx,
-            #[inline(always)]
-            |row, out, scratch| {
-                let [speeds, first, second, padded @ ..] = scratch.as_chunks_mut::<PIECE>().0
-                else {
-                    unreachable!("the scratch space has five pieces")
-                };
-                let mut fastest = 0.0_f64;
-                for piece in Piece::all(grid, row, nx - usize::from(axis == Axis::X)) {
-                    if axis != Axis::X && piece.node[axis.index()] == last {
-                        break;
-                    }
-                    let speeds = &mut speeds[..piece.len];
-                    velocity.on_faces(
-                        stimuli,
-                        axis,
-                        piece,
-                        along(&self.inverse_gaps, axis, piece, first),
-                        speeds,
-                    );
-                    let below = along(&self.inverse_widths, axis, piece, first);
-                    let above = along(&self.inverse_widths[1..], axis, piece, second);
-                    let widths = speeds.iter().zip(below).zip(above);
-                    let rate = greatest(
-                        widths.map(|((&v, &below), &above)| v * choose(v > 0.0, below, above)),
-                    );
-                    fastest = fastest.max(2.0 * rate);
-                    let stencil = match axis {
-                        Axis::X => self.along_row(
-                            &values[row * nx..][..nx],
-                            piece,
-                            padded.as_flattened_mut(),
-                        ),
-                        _ => self.across_rows(grid, values, piece, [first, second]),
-                    };
-                    limiter.face_fluxes_unchecked(stencil, speeds, &mut out[piece.columns()]);
-                }
-                Ok(fastest)
-            },
-        );
-        fastest
+        let below = along(&self.edges.exposures[0], self.edges.axis, piece, first);
+        let above = along(&self.edges.exposures[1], self.edges.axis, piece, second);
+        let faces = speeds.iter().zip(below).zip(above);
+        2.0 * greatest(faces.map(|((&speed, &below), &above)| {
+            let is_below = choose(is_two_way, below - above, speed) > 0.0;
+            speed * choose(is_below, below, above)
+        }))
+    }
+
+    /// The places in memory of the upper and the lower end of the edge above a node.
+    pub(super) fn edge_places(&self, grid: &Grid, node: [usize; 3]) -> [usize; 2] {
+        let below = grid.index(node);
+        [below + grid.stride(self.edges.axis), below]
+    }
+
+    /// The same for the edges before and after that one. Beyond an end it stands in for itself, as
+    /// it does in [`Advection::ghost`].
+    pub(super) fn outer_places(&self, grid: &Grid, node: [usize; 3]) -> [[usize; 2]; 2] {
+        let axis = self.edges.axis.index();
+        let (edge, count) = (node[axis], self.edges.midpoints.len());
+        let neighbours = match self.is_periodic {
+            true => [(edge + count - 1) % count, (edge + 1) % count],
+            false => [edge.saturating_sub(1), (edge + 1).min(count - 1)],
+        };
+        neighbours.map(|position| {
+            let mut start = node;
+            start[axis] = position;
+            self.edge_places(grid, start)
+        })
+    }
+
+    /// The two values on either side of each face above a piece. `buffers` has two runs.
+    #[inline(always)]
+    pub(super) fn stencil<'a>(
+        &self,
+        grid: &Grid,
+        values: &'a [f64],
+        piece: Span,
+        buffers: &'a mut [[f64; PIECE]; 2],
+    ) -> [&'a [f64]; 4] {
+        if self.edges.axis == Axis::X {
+            let row = &values[piece.start - piece.node[0]..][..grid.shape()[0]];
+            return self.along_row(row, piece, buffers.as_flattened_mut());
+        }
+        self.across_rows(grid, values, piece, buffers.each_mut())
     }
 
     #[inline(always)]
-    fn along_row<'a>(&self, row: &[f64], piece: Piece, padded: &'a mut [f64]) -> [&'a [f64]; 4] {
+    fn along_row<'a>(&self, row: &[f64], piece: Span, padded: &'a mut [f64]) -> [&'a [f64]; 4] {
         let (first, len, last) = (piece.node[0], piece.len, row.len() - 1);
         padded[1..len + 2].copy_from_slice(&row[first..=first + len]);
         padded[0] = match first {
             0 if self.is_periodic => row[last - 1],
-            0 => ghost(row[0], row[1]),
+            0 => self.ghost(row[0], row[1]),
             _ => row[first - 1],
         };
         padded[len + 2] = match row.get(first + len + 1) {
             Some(&next) => next,
             None if self.is_periodic => row[1],
-            None => ghost(row[last], row[last - 1]),
+            None => self.ghost(row[last], row[last - 1]),
         };
         [padded, &padded[1..], &padded[2..], &padded[3..]]
     }
@@ -147,14 +136,13 @@ impl Advection {
         &self,
         grid: &Grid,
         values: &'a [f64],
-        piece: Piece,
+        piece: Span,
         buffers: [&'a mut [f64; PIECE]; 2],
     ) -> [&'a [f64]; 4] {
-        let (stride, last, here) = (
-            grid.stride(self.axis),
-            grid.intervals(self.axis),
-            piece.node[self.axis.index()],
-        );
+        let axis = self.edges.axis;
+        let stride = grid.stride(axis);
+        let last = grid.intervals(axis);
+        let here = piece.node[axis.index()];
         let at = |position: usize| {
             &values[piece.start - here * stride + position * stride..][..piece.len]
         };
@@ -163,66 +151,91 @@ impl Advection {
                 return at(last - inner);
             }
             for ((out, &end), &inner) in buffer.iter_mut().zip(at(end)).zip(at(inner)) {
-                *out = ghost(end, inner);
+                *out = self.ghost(end, inner);
             }
             buffer
         };
         let [low, high] = buffers;
-        [
-            if here > 0 {
-                at(here - 1)
-            } else {
-                beyond(0, 1, low)
-            },
-            at(here),
-            at(here + 1),
-            if here + 1 < last {
-                at(here + 2)
-            } else {
-                beyond(last, last - 1, high)
-            },
-        ]
+        let before = if here > 0 {
+            at(here - 1)
+        } else {
+            beyond(0, 1, low)
+        };
+        let after = if here + 1 < last {
+            at(here + 2)
+        } else {
+            beyond(last, last - 1, high)
+        };
+        [before, at(here), at(here + 1), after]
     }
 
-    /// Adds to each node's rate what the fluxes bring it.
+    /// Writes what the fluxes bring each node, or adds it to `rates` if `keep`.
     pub(super) fn add_divergence(
         &self,
-        workers: &mut Workers,
+        passes: Passes,
         grid: &Grid,
         fluxes: &[f64],
+        keep: bool,
         rates: &mut [f64],
     ) {
-        let (axis, [nx, ny, _]) = (self.axis, grid.shape());
+        let axis = self.edges.axis;
         let (stride, last) = (grid.stride(axis), grid.intervals(axis));
-        let Ok(_) = workers.run::<Infallible>(
-            rates,
-            nx,
+        let [losing, gaining] = &self.edges.exposures;
+        passes.run(
+            grid,
+            Window::whole(grid),
+            [rates],
             #[inline(always)]
-            |row, out, _| {
-                let here = &fluxes[row * nx..][..nx];
+            |span, [out]| {
+                if !keep {
+                    out.fill(0.0);
+                }
+                let here = span.of(fluxes);
                 if axis == Axis::X {
-                    let widths = &self.inverse_widths[..nx];
-                    let inner = out[1..last].iter_mut().zip(&widths[1..]);
-                    for ((out, width), (below, above)) in inner.zip(here.iter().zip(&here[1..])) {
-                        *out += width * (below - above);
+                    let entering = gaining.iter().zip(here);
+                    let leaving = losing[1..].iter().zip(&here[1..]);
+                    for (out, ((gain, below), (loss, above))) in
+                        out[1..].iter_mut().zip(entering.zip(leaving))
+                    {
+                        *out += gain * below - loss * above;
                     }
-                    out[0] += widths[0] * (choose(self.is_periodic, here[last - 1], 0.0) - here[0]);
-                    out[last] += widths[last] * here[last - 1];
-                    return Ok(0.0);
+                    let through_last = gaining[last - 1] * here[last - 1];
+                    out[0] += choose(self.is_periodic, through_last, 0.0) - losing[0] * here[0];
+                    out[last] += through_last;
+                    return;
                 }
-                let position = [0, row % ny, row / ny][axis.index()];
-                let line = row * nx - position * stride;
-                let below = if position > 0 { position - 1 } else { last - 1 };
-                let (width, below) = (
-                    self.inverse_widths[position],
-                    &fluxes[line + below * stride..][..nx],
-                );
-                let (has_below, has_above) = (position > 0 || self.is_periodic, position < last);
-                for ((out, &below), &above) in out.iter_mut().zip(below).zip(here) {
-                    *out += width * (choose(has_below, below, 0.0) - choose(has_above, above, 0.0));
+                let position = span.node[axis.index()];
+                let edge_below = if position > 0 { position - 1 } else { last - 1 };
+                let below = &fluxes[span.start - position * stride + edge_below * stride..];
+                let gain = choose(position > 0 || self.is_periodic, gaining[edge_below], 0.0);
+                let loss = losing.get(position).copied().unwrap_or(0.0);
+                // The array holds nothing of meaning above the last nodes.
+                let above = if position < last { here } else { below };
+                for ((out, below), above) in out.iter_mut().zip(below).zip(above) {
+                    *out += gain * below - loss * above;
                 }
-                Ok(0.0)
             },
         );
     }
+}
+
+/// The local Lax–Friedrichs flux between two values that move at velocities of their own, and the
+/// speed of its waves.
+///
+/// With equal velocities it is upwinding. Otherwise waves need not run with the velocity, as a traffic
+/// jam does not, so its dissipation also covers the speed of a jump between the two.
+#[inline(always)]
+pub(super) fn lax_friedrichs(
+    [left, right]: [f64; 2],
+    [left_speed, right_speed]: [f64; 2],
+) -> (f64, f64) {
+    /// A smaller relative jump gives no speed but round-off.
+    const FLAT: f64 = 1e-8;
+    let greater = |a: f64, b: f64| choose(a > b, a, b);
+    let (jump, flux_jump) = (right - left, right_speed * right - left_speed * left);
+    let drift = greater(left_speed.abs(), right_speed.abs());
+    let dissipation = greater(drift * jump.abs(), flux_jump.abs());
+    let flux = 0.5 * (left_speed * left + right_speed * right - dissipation.copysign(jump));
+    let is_flat = jump.abs() <= FLAT * (left.abs() + right.abs());
+    (flux, choose(is_flat, drift, dissipation / jump.abs()))
 }

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use adi::{Axis, Boundaries, Boundary, Diffusivity, Field, Function, Grid, Point, Side};
 
+use super::Sensitivity;
 use super::reactions::{Differenced, Pointwise, Shared, WithJacobian};
-use super::{Reactions, Sensitivity};
-use crate::Error;
 use crate::error::require;
+use crate::{Error, Reactions};
 
-/// One species u, with u_t = ∇·(D∇u) − ∇·(u·(v + Σ χ∇c)) + its reaction.
+/// One species u, with c·u_t = ∇·(D∇u) − ∇·(u·(v + Σ χ∇s)) + its reaction.
 ///
-/// It starts with none of these terms, in a closed box. A side's condition is on the whole flux.
+/// It starts with c = 1 and none of these terms, in a closed box. A side's condition is on the whole flux.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
@@ -23,6 +23,13 @@ pub struct Species {
     pub(super) taxis: Vec<Taxis>,
     pub(super) boundaries: Boundaries,
     pub(super) outflow: [bool; 6],
+    #[cfg_attr(
+        feature = "serde",
+        serde(default, skip_serializing_if = "Option::is_none")
+    )]
+    pub(super) capacity: Option<Function>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(super) signed: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -43,7 +50,8 @@ pub(super) enum Strength {
 }
 
 impl Species {
-    /// A species on the grid of its initial field, which must not be negative.
+    /// A species on the grid of its initial field, which must not be negative unless it is
+    /// [signed](Species::with_signed).
     pub fn new(name: impl Into<String>, initial: Field) -> Self {
         Self {
             name: name.into(),
@@ -53,17 +61,33 @@ impl Species {
             taxis: Vec::new(),
             boundaries: Boundaries::default(),
             outflow: [false; 6],
+            capacity: None,
+            signed: false,
         }
     }
 
-    /// Sets D: a number, a [`Function`] or a [`Diffusivity`].
+    /// Whether the species may be negative, as a potential may. By default it may not.
+    #[must_use]
+    pub fn with_signed(self, signed: bool) -> Self {
+        Self { signed, ..self }
+    }
+
+    /// Sets c: a positive number, or a [`Function`] of position that is averaged over each node's
+    /// cell. The reaction and the sides' fluxes are terms of c·u_t.
+    #[must_use]
+    pub fn with_capacity(mut self, capacity: impl Into<Function>) -> Self {
+        self.capacity = Some(capacity.into());
+        self
+    }
+
+    /// Sets D: a number, a [`Function`] or a [`Diffusivity`]. It may depend on the species.
     #[must_use]
     pub fn with_diffusivity(mut self, diffusivity: impl Into<Diffusivity>) -> Self {
         self.diffusivity = diffusivity.into();
         self
     }
 
-    /// Sets the component of v along an axis.
+    /// Sets the component of v along one of the grid's axes. It may depend on the species.
     #[must_use]
     pub fn with_velocity(mut self, axis: Axis, velocity: impl Into<Function>) -> Self {
         self.velocity[axis.index()] = velocity.into();

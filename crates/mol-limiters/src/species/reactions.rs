@@ -4,60 +4,9 @@ use std::array::from_fn;
 use std::fmt;
 use std::sync::Arc;
 
-use adi::{Point, Row};
+use adi::engine::{Reactions, greatest};
+use adi::{Nodes, Point};
 use linalg_banded::SimdLevel;
-
-use super::rows::greatest;
-
-/// The species along a piece of a row. No value is negative.
-#[derive(Clone, Copy, Debug)]
-pub struct Nodes<'a> {
-    pub(super) row: Row<'a>,
-    pub(super) time: f64,
-    pub(super) values: &'a [f64],
-}
-
-impl<'a> Nodes<'a> {
-    /// Where the nodes are.
-    pub fn row(&self) -> Row<'a> {
-        self.row
-    }
-
-    /// The time.
-    pub fn time(&self) -> f64 {
-        self.time
-    }
-
-    /// One species at each node; nothing if there is no such species.
-    #[inline]
-    pub fn values(&self, species: usize) -> &'a [f64] {
-        let len = self.row.positions().len();
-        self.values
-            .chunks_exact(len)
-            .nth(species)
-            .unwrap_or_default()
-    }
-}
-
-/// The rates at which `S` species react, evaluated for many nodes in one call.
-///
-/// A species must not be consumed where there is none of it.
-pub trait Reactions: Send + Sync {
-    /// `S`.
-    fn species(&self) -> usize;
-
-    /// Writes a run of values, one a node, for each rate and each derivative. `rates` has `S` runs.
-    /// Run `i·S + j` of `jacobian`, which comes filled with zeros, is ∂rateᵢ/∂uⱼ.
-    ///
-    /// Any Jacobian keeps the order of accuracy, and an entry that is not finite counts as 0. Stiff
-    /// terms need the right one, or the steps will be short.
-    fn evaluate(&self, nodes: &Nodes<'_>, rates: &mut [f64], jacobian: &mut [f64]);
-
-    /// Whether the rates change with time itself. If not, a step costs a third less.
-    fn depends_on_time(&self) -> bool {
-        true
-    }
-}
 
 /// A sensitivity χ that depends on `S` species, evaluated for many nodes in one call.
 pub trait Sensitivity: Send + Sync {
@@ -121,20 +70,21 @@ impl<F: Fn([f64; N]) -> f64 + Send + Sync, const N: usize> Sensitivity for Point
     }
 }
 
-/// Evaluates a closure of one node's values and position at every node.
+/// Evaluates a closure of one node's values and position at every node. It gives the rates, and `M`
+/// derivatives of each.
 #[inline(always)]
-fn evaluate_each<const N: usize>(
+fn evaluate_each<const N: usize, const M: usize>(
     nodes: &Nodes<'_>,
     [rates, jacobian]: [&mut [f64]; 2],
-    at_node: impl Fn([f64; N], Point) -> ([f64; N], [[f64; N]; N]),
+    at_node: impl Fn([f64; N], Point) -> ([f64; N], [[f64; M]; N]),
 ) {
-    let len = nodes.row.positions().len();
+    let len = nodes.row().positions().len();
     let values: [_; N] = from_fn(|species| &nodes.values(species)[..len]);
     let (mut rates, mut jacobian) = (rates.chunks_exact_mut(len), jacobian.chunks_exact_mut(len));
     let rates: [_; N] = from_fn(|_| &mut rates.next().unwrap_or_default()[..len]);
-    let jacobian: [[_; N]; N] =
+    let jacobian: [[_; M]; N] =
         from_fn(|_| from_fn(|_| &mut jacobian.next().unwrap_or_default()[..len]));
-    let (positions, [_, y, z]) = (nodes.row.positions(), nodes.row.origin());
+    let (positions, [_, y, z]) = (nodes.row().positions(), nodes.row().origin());
     SimdLevel::detect().run(
         #[inline(always)]
         move || {
@@ -143,7 +93,7 @@ fn evaluate_each<const N: usize>(
                     at_node(from_fn(|species| values[species][node]), [x, y, z]);
                 for i in 0..N {
                     rates[i][node] = rate[i];
-                    for j in 0..N {
+                    for j in 0..M {
                         jacobian[i][j][node] = derivatives[i][j];
                     }
                 }
@@ -164,6 +114,12 @@ where
 
     fn evaluate(&self, nodes: &Nodes<'_>, rates: &mut [f64], jacobian: &mut [f64]) {
         evaluate_each(nodes, [rates, jacobian], |values, _| self.0(values));
+    }
+
+    fn evaluate_rates(&self, nodes: &Nodes<'_>, rates: &mut [f64], _: &mut [f64]) {
+        evaluate_each(nodes, [rates, &mut []], |values, _| {
+            (self.0(values).0, [[]; N])
+        });
     }
 
     fn depends_on_time(&self) -> bool {
@@ -188,18 +144,24 @@ where
         // Where there is little of a species, the difference suits its size nearby.
         let floors: [f64; N] =
             from_fn(|species| 1e-10 * greatest(nodes.values(species).iter().copied()) + 1e-200);
-        evaluate_each(nodes, [rates, jacobian], |values: [f64; N], point| {
-            let rates = (self.rates)(values, point, nodes.time);
+        evaluate_each::<N, N>(nodes, [rates, jacobian], |values: [f64; N], point| {
+            let rates = (self.rates)(values, point, nodes.time());
             let columns: [[f64; N]; N] = from_fn(|j| {
                 let mut moved = values;
-                moved[j] += 1e-8 * values[j] + floors[j];
+                moved[j] += 1e-8 * values[j].abs() + floors[j];
                 let (others, inverse) = (
-                    (self.rates)(moved, point, nodes.time),
+                    (self.rates)(moved, point, nodes.time()),
                     (moved[j] - values[j]).recip(),
                 );
                 from_fn(|i| (others[i] - rates[i]) * inverse)
             });
             (rates, from_fn(|i| from_fn(|j| columns[j][i])))
+        });
+    }
+
+    fn evaluate_rates(&self, nodes: &Nodes<'_>, rates: &mut [f64], _: &mut [f64]) {
+        evaluate_each(nodes, [rates, &mut []], |values, point| {
+            ((self.rates)(values, point, nodes.time()), [[]; N])
         });
     }
 

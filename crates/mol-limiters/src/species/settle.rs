@@ -1,287 +1,174 @@
-//! Finishing a step: its result, its sign and its error.
+//! Keeping species from being negative, and those that only diffuse from rising above their data.
 
 use std::sync::Arc;
 
-use adi::stepping::Trial;
-use adi::{Field, StepControl};
-use linalg_banded::SimdLevel;
+use adi::Field;
+use adi::engine::{Allowance, Confined, Demand, Engine, greatest};
+use adi::stepping::{Failure, Trial};
 
-use super::rows::greatest;
 use super::state::Record;
-use super::step::Stepper;
 use crate::Error;
 
 /// Zero may be passed by this fraction of a species' size, which is then rounded away.
 const ROUND_OFF: f64 = 16.0 * f64::EPSILON;
-/// Smaller values become zero, before they turn subnormal and slow the arithmetic.
-const UNDERFLOW: f64 = 1e-280;
-/// The estimate is that of a first-order step. Held to this many tolerances, it leaves the second-order
-/// steps an error of about one tolerance while the solution changes by its own size.
-const CALIBRATION: f64 = 3.0;
-/// The estimate vanishes at an inflection in time, where the error does not. It counts as at least this
-/// multiple of the square of the relative change.
-const INFLECTION: f64 = 0.2;
-/// In a moment of the run, so many tolerances of a species' mass may be moved to keep its sign.
-const BORROWING: f64 = 0.03;
-/// No estimate may exceed this fraction of a species' size.
-const LOOSEST: f64 = 0.03;
-/// Errors are relative to at least this fraction of a species' greatest value in the run.
+/// That size is at least this fraction of its greatest in the run.
 const PEAK_FRACTION: f64 = 1e-4;
 
-/// Within this fraction of a moment from the start, a species that is lost in the round-off of the
-/// others is not judged.
-const NASCENT: f64 = 1e-6;
-
-/// What a step did to one species.
-#[derive(Clone, Copy, Debug, Default)]
-struct Outcome {
-    greatest: f64,
-    /// The magnitude of the most negative value.
-    deficit: f64,
-    estimate: f64,
-    change: f64,
-}
-
-/// Adds half of `changes` to `values`.
-fn finish(simd: SimdLevel, old: &[f64], values: &mut [f64], changes: &[f64]) -> Outcome {
-    simd.run(
-        #[inline(always)]
-        || {
-            let mut bits = [0_u64; 4];
-            for ((value, change), old) in values.iter_mut().zip(changes).zip(old) {
-                let sum = *value + 0.5 * change;
-                *value = if sum.abs() < UNDERFLOW { 0.0 } else { sum };
-                let sizes = [
-                    *value,
-                    if *value < 0.0 { *value } else { 0.0 },
-                    0.5 * change,
-                    sum - old,
-                ];
-                for (bits, size) in bits.iter_mut().zip(sizes) {
-                    *bits = size.abs().to_bits().max(*bits);
-                }
-            }
-            let [greatest, deficit, estimate, change] = bits.map(f64::from_bits);
-            Outcome {
-                greatest,
-                deficit,
-                estimate,
-                change,
-            }
-        },
-    )
-}
-
-/// Raises negative values to zero, and returns the mass that this adds.
-fn round_up(field: &mut Field) -> f64 {
-    let (grid, mut added) = (field.grid().clone(), 0.0);
-    let nx = grid.shape()[0];
-    let [x, y, z] = adi::Axis::ALL.map(|axis| grid.widths(axis));
-    for (row, values) in field.values_mut().chunks_exact_mut(nx).enumerate() {
-        if values.iter().fold(false, |any, &value| any | (value < 0.0)) {
-            for (value, width) in values.iter_mut().zip(x).filter(|(value, _)| **value < 0.0) {
-                added -= *value * width * y[row % y.len()] * z[row / y.len()];
-                *value = 0.0;
-            }
-        }
-    }
-    added
-}
-
-/// Checks a field that is given, and rounds away what round-off left below zero.
+/// Checks a field that is given, and rounds away what round-off left below zero. Returns the mass
+/// that this adds.
 pub(super) fn admit(
     field: &mut Field,
     name: &'static str,
     time: f64,
-    size: f64,
+    record: &Record,
 ) -> Result<f64, adi::Error> {
-    let slack = ROUND_OFF * size.max(greatest(field.values().iter().copied()));
-    match field
+    let slack = ROUND_OFF * record.size.max(greatest(field.values().iter().copied()));
+    let least = if record.signed { f64::MIN } else { -slack };
+    if let Some(node) = field
         .values()
         .iter()
-        .position(|value| !(-slack..f64::INFINITY).contains(value))
+        .position(|value| !(least..f64::INFINITY).contains(value))
     {
-        Some(node) => Err(refusal(field, node, name, time)),
-        None => Ok(round_up(field)),
+        return Err(refusal(field, node, name, time, record.signed));
     }
+    if record.signed || field.min() >= 0.0 {
+        return Ok(0.0);
+    }
+    let grid = field.grid().clone();
+    let nodes = adi::engine::Window::whole(&grid)
+        .nodes()
+        .zip(field.values_mut());
+    let negative = nodes.filter(|(_, value)| **value < 0.0);
+    Ok(negative
+        .map(|(node, value)| -std::mem::take(value) * grid.cell_volume(node))
+        .sum())
 }
 
-fn refusal(field: &Field, node: usize, name: &'static str, time: f64) -> adi::Error {
+fn refusal(field: &Field, node: usize, name: &'static str, time: f64, signed: bool) -> adi::Error {
     adi::Error::InvalidValue {
         name,
         value: field.values()[node],
         point: field.grid().point(node),
         time,
-        allowed: "finite and not negative",
+        allowed: if signed {
+            "finite"
+        } else {
+            "finite and not negative"
+        },
     }
 }
 
-/// Why a step's result cannot be used.
-pub(super) enum Flaw {
-    TooLong,
-    /// The step may have gone too far. The error counts once no step avoids it.
-    Suspected(Error),
-    Certain(Error),
+/// One species in the step that an engine has just taken.
+pub(super) struct Settling<'a> {
+    pub(super) species: usize,
+    pub(super) name: &'a Arc<str>,
+    pub(super) old: &'a Field,
+    pub(super) trial: &'a Trial,
+    pub(super) demand: &'a Demand<'a>,
 }
 
-/// What a step is judged against.
-pub(super) struct Standard<'a> {
-    pub(super) control: &'a StepControl,
-    /// A time that is short beside the run.
-    pub(super) moment: f64,
-    /// From the start of the run to the end of the step.
-    pub(super) elapsed: f64,
-}
-
-impl Stepper {
-    /// Leaves the result in `stage`, and brings `records` to it. Returns the error over the error
-    /// allowed.
+impl Settling<'_> {
+    /// Brings the result within its bounds, and brings `record` to it. Returns whether the step is admissible.
     pub(super) fn settle(
-        &mut self,
-        trial: &Trial,
-        standard: &Standard<'_>,
-        old: &[Field],
-        records: &mut [Record],
-    ) -> Result<f64, Flaw> {
-        let (mut ratio, largest) = (0.0_f64, greatest(records.iter().map(|record| record.peak)));
-        for (index, record) in records.iter_mut().enumerate() {
-            let values = self.stage[index].values_mut();
-            self.species[index].copy_repeats(&mut self.changes[index]);
-            let outcome = finish(
-                self.space.workers.simd,
-                old[index].values(),
-                values,
-                &self.changes[index],
-            );
-            if !outcome.greatest.is_finite() {
-                return Err(Flaw::TooLong);
-            }
-            // The product of a chain of reactions starts with a power of time beyond the method's order.
-            let is_nascent = record.started_empty
-                && standard.elapsed <= NASCENT * standard.moment
-                && outcome.greatest <= f64::EPSILON * largest;
-            let slack = ROUND_OFF
-                * record
-                    .size
-                    .max(outcome.greatest)
-                    .max(PEAK_FRACTION * record.peak);
-            if outcome.deficit > slack && !is_nascent {
-                let flaw = self.explain_deficit(index, &old[index], trial.data_times, slack);
-                let allowed =
-                    BORROWING * standard.control.tolerance() * trial.step_size / standard.moment;
-                let may_borrow = self.is_stiff && !matches!(flaw, Flaw::Certain(_));
-                record.moved_mass += may_borrow
-                    .then(|| self.borrow(index, allowed))
-                    .flatten()
-                    .ok_or(flaw)?;
-            } else if outcome.deficit > 0.0 {
-                record.rounded_mass += round_up(&mut self.stage[index]);
-            }
-            if !is_nascent {
-                ratio = ratio.max(standard.ratio(trial.step_size, record, outcome));
-            }
-            (record.size, record.peak) = (outcome.greatest, record.peak.max(outcome.greatest));
+        &self,
+        engine: &mut Engine,
+        record: &mut Record,
+    ) -> Result<bool, Failure<Error>> {
+        let outcome = engine.outcome(self.species);
+        let lower = if record.signed {
+            f64::NEG_INFINITY
+        } else {
+            0.0
+        };
+        let mut upper = f64::INFINITY;
+        if engine.only_diffuses(self.species) {
+            let fields = [self.old, &engine.result()[self.species]];
+            let given = engine
+                .held_nodes(self.species)
+                .flat_map(|node| fields.map(|field| field.values()[node]));
+            upper = given.fold(record.peak, f64::max);
         }
-        Ok(ratio)
+        if outcome.least < lower || outcome.greatest > upper {
+            let Some(confined) = self.confine(engine, record, [lower, upper])? else {
+                return Ok(false);
+            };
+            record.rounded_mass += confined.rounded;
+            record.moved_mass += confined.moved;
+        }
+        record.size = outcome.greatest.min(upper).max(-outcome.least.max(lower));
+        record.peak = record.peak.max(record.size);
+        Ok(true)
     }
 
-    /// Fills a species' negative nodes from all its others in proportion, which keeps its mass. Returns
-    /// the mass moved, unless that is more than the fraction `allowed`.
-    ///
-    /// Where a fast reaction consumes a species, its true value is far below the error of any step that
-    /// is longer than the reaction. Rejecting those steps would tie the run to the reaction's time.
-    fn borrow(&mut self, index: usize, allowed: f64) -> Option<f64> {
-        let (species, field, given) = (
-            &self.species[index],
-            &mut self.stage[index],
-            &mut self.changes[index],
-        );
-        let grid = field.grid().clone();
-        species
-            .fixed_nodes(&grid)
-            .for_each(|node| given[node] = field.values()[node]);
-        if species.fixed_nodes(&grid).any(|node| given[node] < 0.0) {
-            return None;
+    fn confine(
+        &self,
+        engine: &mut Engine,
+        record: &Record,
+        bounds: [f64; 2],
+    ) -> Result<Option<Confined>, Failure<Error>> {
+        let outcome = engine.outcome(self.species);
+        let size = record.size.max(outcome.size());
+        let mut round_off = ROUND_OFF * size.max(PEAK_FRACTION * record.peak);
+        if engine.is_nascent(self.species, self.demand) {
+            round_off = size;
         }
-        species
-            .fixed_nodes(&grid)
-            .for_each(|node| field.values_mut()[node] = 0.0);
-        let moved = round_up(field);
-        let fraction = moved / field.integral();
-        field
-            .values_mut()
-            .iter_mut()
-            .for_each(|value| *value -= fraction * *value);
-        species
-            .fixed_nodes(&grid)
-            .for_each(|node| field.values_mut()[node] = given[node]);
-        (fraction <= allowed.min(LOOSEST)).then_some(moved)
+        let mut suspicion = None;
+        if bounds[0] - outcome.least > round_off {
+            suspicion = self.explain_deficit(engine, round_off)?;
+        }
+        // With fixed steps nothing else holds the error, so only a fast reaction excuses a deficit.
+        let excess = match self.demand.control.fixed_step_size() {
+            None => self.demand.allowed(self.species, size),
+            Some(_) if engine.is_stiff(self.trial.step_size) => size,
+            Some(_) => 0.0,
+        };
+        let allowance = Allowance {
+            round_off,
+            excess,
+            moved_mass: record.moved_mass,
+        };
+        match (
+            engine.confine(self.species, bounds, allowance, self.demand),
+            suspicion,
+        ) {
+            (None, Some(error)) => Err(Failure::Suspected(error)),
+            (confined, _) => Ok(confined),
+        }
     }
 
+    /// Fails if the data make the species negative. Returns an error that may be the cause.
     fn explain_deficit(
         &self,
-        index: usize,
-        old: &Field,
-        [time, end]: [f64; 2],
+        engine: &Engine,
         slack: f64,
-    ) -> Flaw {
-        let (species, new, grid) = (&self.species[index], &self.stage[index], old.grid());
-        if let Some(node) = species
-            .fixed_nodes(grid)
+    ) -> Result<Option<Error>, Failure<Error>> {
+        let (new, [time, end]) = (&engine.result()[self.species], self.trial.data_times);
+        if let Some(node) = engine
+            .held_nodes(self.species)
             .find(|&node| new.values()[node] < -slack)
         {
-            return Flaw::Suspected(species.blame(refusal(new, node, "the value on a side", end)));
+            let cause = refusal(new, node, "the value on a side", end, false);
+            return Err(Failure::Suspected(Error::of_species(
+                Arc::clone(self.name),
+                cause,
+            )));
         }
+        let old = self.old.values();
         let is_drained = |&node: &usize| {
             new.values()[node] < -slack
-                && old.values()[node] + self.first_change(index, node) < -slack
+                && old[node] + self.trial.step_size * engine.rate(self.species, node) < -slack
         };
-        let Some(node) = (0..grid.node_count()).find(is_drained) else {
-            return Flaw::TooLong;
-        };
-        let error = Error::Drained {
-            species: Arc::clone(&species.name),
-            point: grid.point(node),
+        let error = |node| Error::Drained {
+            species: Arc::clone(self.name),
+            point: new.grid().point(node),
             time,
         };
-        if old.values()[node] == 0.0 {
-            Flaw::Certain(error)
-        } else {
-            Flaw::Suspected(error)
-        }
-    }
-}
-
-impl Standard<'_> {
-    /// The step's error over the error allowed.
-    fn ratio(&self, step_size: f64, before: &Record, outcome: Outcome) -> f64 {
-        if outcome.change == 0.0 && outcome.estimate == 0.0
-            || self.control.fixed_step_size().is_some()
-        {
-            return 0.0;
-        }
-        let tolerance = self.control.tolerance();
-        let (size, fraction) = (
-            before.size.max(outcome.greatest),
-            (CALIBRATION * tolerance).min(LOOSEST),
-        );
-        let floor = self
-            .control
-            .atol()
-            .map_or(PEAK_FRACTION * before.peak, |atol| atol / tolerance);
-        let mut allowed = fraction * size.max(floor);
-        if before.started_empty {
-            // It grows as a power of time, so its early errors count against what it will soon be.
-            let foreseen = (outcome.greatest - before.size) * self.moment / step_size;
-            allowed = allowed.max((fraction * foreseen).min(LOOSEST * size));
-        }
-        let least =
-            INFLECTION * outcome.change * (outcome.change / size.max(floor).max(f64::MIN_POSITIVE));
-        let ratio = outcome.estimate.max(least) / allowed.max(f64::MIN_POSITIVE);
-        if before.peak == 0.0 {
-            ratio.min((step_size / self.moment).powi(2) / fraction)
-        } else {
-            ratio
+        let is_free = |node: &usize| engine.held_nodes(self.species).all(|held| held != *node);
+        let mut drained = (0..old.len()).filter(is_drained).peekable();
+        let first = drained.peek().copied();
+        match drained.filter(|&node| old[node] == 0.0).find(is_free) {
+            Some(node) => Err(Failure::Certain(error(node))),
+            None => Ok(first.map(error)),
         }
     }
 }

@@ -1,34 +1,47 @@
-//! The solver's interface, and its loop over trial steps.
+//! The solver's interface.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
-use adi::stepping::{Controller, Failure, FormatVersion, Plan, Trial, Verdict};
-use adi::{Field, Stats, StepControl, Stepping, Stop};
+use adi::engine::{Engine, Equation, Fault, Passes, greatest};
+use adi::stepping::{Controller, FormatVersion};
+use adi::{Field, Function, Grid, Stats, StepControl, Stepping, Stop};
 use linalg_banded::SimdLevel;
 
-use super::settle::{Flaw, Standard, admit};
+use super::settle::admit;
 use super::state::Record;
-use super::step::Stepper;
+use super::transport::Transport;
 use super::{Problem, State};
 use crate::error::require_end_time;
 use crate::{DynLimiter, Error};
 
-/// The first step is at most this fraction of the run. So is every adaptive step if the data vary in
-/// time, so that they are not stepped over.
-const MOMENT: f64 = 0.01;
-
 /// Advances a [`Problem`] in time.
 ///
-/// No species is ever negative, and what the sides and the reactions conserve is kept to round-off.
-/// After an error the solver holds the last good state. After its first step it allocates no more.
+/// No species is ever negative unless it is signed, and what the sides and the reactions conserve is
+/// kept to round-off. After an error the solver holds the last good state. It allocates only when it
+/// first needs a method.
 #[derive(Debug)]
 pub struct Solver {
-    control: StepControl,
-    state: State,
-    stepper: Stepper,
-    trial_records: Vec<Record>,
+    pub(super) control: StepControl,
+    pub(super) state: State,
+    pub(super) engine: Engine,
+    pub(super) transport: Transport,
+    /// Shared, so that the error of a rejected step allocates nothing.
+    pub(super) names: Vec<Arc<str>>,
+    pub(super) depends_on_time: bool,
     /// A time that is short beside the run.
-    moment: f64,
+    pub(super) moment: f64,
+    /// What the step last tried would make of the state's records, and add to its travel.
+    pub(super) trial_records: Vec<Record>,
+    pub(super) trial_travel: f64,
+}
+
+/// The error for a fault of the engine.
+pub(super) fn blame(names: &[Arc<str>], Fault { species, cause }: Fault) -> Error {
+    match species {
+        Some(species) => Error::of_species(Arc::clone(&names[species]), cause),
+        None => cause.into(),
+    }
 }
 
 impl Solver {
@@ -38,33 +51,40 @@ impl Solver {
     /// If a parameter is out of range, the data are not valid at the start, or memory runs out.
     pub fn new(problem: Problem, control: StepControl) -> Result<Self, Error> {
         control.validate()?;
-        let mut stepper = Stepper::new(&problem, problem.validate()?)?;
         let time = problem.start_time;
-        let mut state = State {
+        let state = State {
             format_version: FormatVersion::default(),
             controller: Controller::new(time),
-            decay: 0.0,
+            travel: 0.0,
             names: Vec::new(),
             records: Vec::new(),
             fields: Vec::new(),
         };
-        for (species, transport) in problem.species.into_iter().zip(&mut stepper.species) {
+        let mut solver = Self::assemble(&problem, problem.validate()?, control, state)?;
+        for (index, species) in problem.species.into_iter().enumerate() {
             let mut field = species.initial;
-            transport.impose(time, field.values_mut())?;
-            let rounded_mass = admit(&mut field, "the initial value", time, 0.0)
-                .map_err(|error| transport.blame(error))?;
-            let size = field.max();
-            state.records.push(Record {
-                size,
-                peak: size,
-                started_empty: size == 0.0,
-                rounded_mass,
+            let mut record = Record {
+                size: 0.0,
+                peak: 0.0,
+                started_empty: false,
+                rounded_mass: 0.0,
                 moved_mass: 0.0,
-            });
-            state.names.push(species.name);
-            state.fields.push(field);
+                signed: species.signed,
+            };
+            record.rounded_mass = solver
+                .engine
+                .impose(index, time, &mut field)
+                .and_then(|()| admit(&mut field, "the initial value", time, &record))
+                .map_err(|cause| Error::of_species(species.name.as_str(), cause))?;
+            record.size = greatest(field.values().iter().copied());
+            record.peak = record.size;
+            record.started_empty = record.size == 0.0;
+            solver.state.records.push(record);
+            solver.state.names.push(species.name);
+            solver.state.fields.push(field);
         }
-        Ok(Self::assemble(control, state, stepper))
+        solver.trial_records.clone_from(&solver.state.records);
+        Ok(solver)
     }
 
     /// A solver that goes on from a state. With the same problem, control and limiter, and the same
@@ -76,66 +96,98 @@ impl Solver {
         control.validate()?;
         state.validate()?;
         let grid = problem.validate()?;
-        if !problem
+        let wanted = problem
             .species
             .iter()
-            .map(|species| &species.name)
-            .eq(&state.names)
-        {
+            .map(|species| (&species.name, species.signed));
+        let signs = state.records.iter().map(|record| record.signed);
+        if !wanted.eq(state.names.iter().zip(signs)) {
             return Err(Error::SpeciesMismatch);
         }
         if state.fields.iter().any(|field| field.grid() != grid) {
             return Err(adi::Error::GridMismatch.into());
         }
-        Ok(Self::assemble(
-            control,
-            state,
-            Stepper::new(&problem, grid)?,
-        ))
+        Self::assemble(&problem, grid, control, state)
     }
 
-    fn assemble(control: StepControl, state: State, stepper: Stepper) -> Self {
-        Self {
+    fn assemble(
+        problem: &Problem,
+        grid: &Grid,
+        control: StepControl,
+        state: State,
+    ) -> Result<Self, Error> {
+        let one = Function::from(1.0);
+        let equations = problem.species.iter().map(|species| Equation {
+            initial: &species.initial,
+            diffusivity: &species.diffusivity,
+            capacity: species.capacity.as_ref().unwrap_or(&one),
+            boundaries: &species.boundaries,
+            signed: species.signed,
+        });
+        let equations: Vec<Equation<'_>> = equations.collect();
+        let names: Vec<Arc<str>> = problem
+            .species
+            .iter()
+            .map(|species| species.name.as_str().into())
+            .collect();
+        let reactions = problem.reactions.clone().map(|reactions| reactions.0);
+        let depends_on_time = problem.depends_on_time();
+        let transport = Transport::new(problem, grid)?;
+        let engine = Engine::new(&equations, reactions, &transport, depends_on_time);
+        Ok(Self {
             control,
-            trial_records: state.records.clone(),
+            engine: engine.map_err(|fault| blame(&names, fault))?,
+            transport,
+            names,
+            depends_on_time,
             moment: 0.0,
+            trial_records: state.records.clone(),
+            trial_travel: 0.0,
             state,
-            stepper,
-        }
+        })
     }
 
     /// Chooses the limiter. The default is van Leer's.
     #[must_use]
     pub fn with_limiter(mut self, limiter: impl Into<DynLimiter>) -> Self {
-        let space = &mut self.stepper.space;
-        space.limiter = limiter.into().with_simd(space.workers.simd);
+        self.transport.limiter = limiter.into().with_simd(self.engine.passes().simd);
         self
     }
 
     /// Chooses the instruction set, which does not change any result. The default is the best.
     #[must_use]
     pub fn with_simd(mut self, level: SimdLevel) -> Self {
-        self.stepper.space.workers.simd = level;
-        let limiter = self.stepper.space.limiter.clone();
-        self.with_sweeps(|sweeps| sweeps.with_simd(level))
-            .with_limiter(limiter)
+        self.engine.set_passes(Passes {
+            simd: level,
+            ..self.engine.passes()
+        });
+        let limiter = self.transport.limiter.clone();
+        self.with_limiter(limiter)
     }
 
     /// Whether to use rayon's threads, which does not change any result. The default is not to.
     #[cfg(feature = "rayon")]
     #[must_use]
     pub fn with_parallel(mut self, parallel: bool) -> Self {
-        self.stepper.space.workers.set_parallel(parallel);
-        self.with_sweeps(|sweeps| sweeps.with_parallel(parallel))
+        self.engine.set_passes(Passes {
+            parallel,
+            ..self.engine.passes()
+        });
+        self
     }
 
-    fn with_sweeps(mut self, change: impl Fn(adi::Sweeps) -> adi::Sweeps) -> Self {
-        let species = self.stepper.species.into_iter().map(|mut species| {
-            species.sweeps = change(species.sweeps);
-            species
-        });
-        self.stepper.species = species.collect();
-        self
+    /// The capacity c of the species at this place in the problem, averaged over each node's cell.
+    /// `None` if it is 1, or there is no such species.
+    pub fn capacity(&self, species: usize) -> Option<&Field> {
+        self.names
+            .get(species)
+            .and_then(|_| self.engine.capacity(species))
+    }
+
+    /// For each species the integral of c·u, which only the sides and the reactions change.
+    pub fn masses(&self) -> impl ExactSizeIterator<Item = f64> {
+        let fields = self.state.fields.iter().enumerate();
+        fields.map(|(species, field)| self.engine.mass(species, field))
     }
 
     /// Where the run stands.
@@ -201,97 +253,5 @@ impl Solver {
             .iter()
             .try_fold(self.time(), |before, &time| require_end_time(time, before))?;
         Stepping::run_through(self, times, |solver| output(&solver.state))
-    }
-
-    /// Chooses the first step, and at a breakpoint gives the sides their values just after it.
-    fn start(&mut self, moment: f64) -> Result<(), Error> {
-        let (time, state) = (self.time(), &mut self.state);
-        if state.step_size().is_none() {
-            let mut first = self.control.fixed_step_size().unwrap_or(moment);
-            for species in &mut self.stepper.species {
-                first /= (first * species.stiffness(time)?).max(1.0);
-            }
-            state.controller.start(&self.control, first);
-        }
-        if self.stepper.depends_on_time && self.control.is_breakpoint(time) {
-            let copies = self.stepper.stage.iter_mut().zip(&state.fields);
-            for ((species, record), (copy, field)) in self
-                .stepper
-                .species
-                .iter_mut()
-                .zip(&state.records)
-                .zip(copies)
-            {
-                copy.values_mut().copy_from_slice(field.values());
-                species.impose(time.next_up(), copy.values_mut())?;
-                admit(copy, "the value on a side", time, record.size)
-                    .map_err(|error| species.blame(error))?;
-            }
-            std::mem::swap(&mut state.fields, &mut self.stepper.stage);
-        }
-        Ok(())
-    }
-}
-
-impl Stepping for Solver {
-    type Error = Error;
-
-    fn controller(&self) -> &Controller {
-        &self.state.controller
-    }
-
-    fn control_and_controller(&mut self) -> (&StepControl, &mut Controller) {
-        (&self.control, &mut self.state.controller)
-    }
-
-    fn fields(&self) -> &[Field] {
-        &self.state.fields
-    }
-
-    fn trial_fields(&self) -> &[Field] {
-        &self.stepper.stage
-    }
-
-    fn prepare(&mut self, end_time: f64, horizon: f64) -> Result<Plan, Error> {
-        require_end_time(end_time, self.time())?;
-        self.moment = MOMENT * (horizon - self.state.controller.start_time());
-        self.start(self.moment)?;
-        let is_capped = self.stepper.depends_on_time && self.control.fixed_step_size().is_none();
-        Ok(Plan::StepOfAtMost(if is_capped {
-            self.moment
-        } else {
-            f64::INFINITY
-        }))
-    }
-
-    fn attempt(&mut self, trial: &Trial) -> Result<Verdict, Failure<Error>> {
-        let state = &mut self.state;
-        self.trial_records.copy_from_slice(&state.records);
-        let standard = Standard {
-            control: &self.control,
-            moment: self.moment,
-            elapsed: trial.end_time - state.controller.start_time(),
-        };
-        let courant = self
-            .stepper
-            .advance(trial, &state.fields, &mut state.decay)?;
-        match self
-            .stepper
-            .settle(trial, &standard, &state.fields, &mut self.trial_records)
-        {
-            Ok(ratio) => Ok(Verdict::Estimated {
-                ratio: ratio.max(courant * courant),
-                power: 2.0,
-            }),
-            Err(Flaw::TooLong) => Ok(Verdict::Inadmissible),
-            Err(Flaw::Suspected(error)) => Err(Failure::Suspected(error)),
-            Err(Flaw::Certain(error)) => Err(Failure::Certain(error)),
-        }
-    }
-
-    fn accept(&mut self, _: &Trial) -> Stop {
-        std::mem::swap(&mut self.state.fields, &mut self.stepper.stage);
-        self.state.records.copy_from_slice(&self.trial_records);
-        Stop::Step
     }
 }

@@ -1,5 +1,6 @@
 //! Where a run stands.
 
+use adi::engine::History;
 use adi::stepping::{Controller, FormatVersion};
 use adi::{Field, Stats};
 
@@ -11,12 +12,24 @@ use crate::error::{require, require_length, require_non_negative};
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub(super) struct Record {
-    /// The greatest value now, and in the whole run.
+    /// The greatest magnitude now, and in the whole run.
     pub(super) size: f64,
     pub(super) peak: f64,
     pub(super) started_empty: bool,
     pub(super) rounded_mass: f64,
     pub(super) moved_mass: f64,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(super) signed: bool,
+}
+
+impl Record {
+    pub(super) fn history(&self) -> History {
+        History {
+            size: self.size,
+            peak: self.peak,
+            started_empty: self.started_empty,
+        }
+    }
 }
 
 /// All species at one time, with all that a [`Solver`](crate::Solver) needs to go on from them exactly
@@ -30,8 +43,8 @@ pub(super) struct Record {
 pub struct State {
     pub(super) format_version: FormatVersion,
     pub(super) controller: Controller,
-    /// The fastest rate of the reactions, in the last step tried.
-    pub(super) decay: f64,
+    /// How far the solution has moved, in units of its size.
+    pub(super) travel: f64,
     pub(super) names: Vec<String>,
     pub(super) records: Vec<Record>,
     pub(super) fields: Vec<Field>,
@@ -82,7 +95,7 @@ impl State {
 
     /// For each species, all the mass that has been moved from its other nodes to negative ones.
     ///
-    /// That happens only in steps that are longer than the fastest reaction, changes no species' mass,
+    /// A step may undershoot zero by less than its error. Filling those nodes changes no species' mass,
     /// and amounts to at most three tolerances of it in a run. Any other negative step is rejected.
     pub fn moved_masses(&self) -> impl ExactSizeIterator<Item = f64> {
         self.records.iter().map(|record| record.moved_mass)
@@ -90,11 +103,13 @@ impl State {
 
     pub(super) fn validate(&self) -> Result<(), Error> {
         self.controller.validate()?;
-        require_non_negative("decay", self.decay)?;
+        require_non_negative("travel", self.travel)?;
         require_length("records", self.records.len(), self.names.len())?;
         require_length("fields", self.fields.len(), self.names.len())?;
         for (record, field) in self.records.iter().zip(&self.fields) {
-            require_non_negative("the least value of a field", field.min())?;
+            if !record.signed {
+                require_non_negative("the least value of a field", field.min())?;
+            }
             require_non_negative("rounded_mass", record.rounded_mass)?;
             require_non_negative("moved_mass", record.moved_mass)?;
             require_non_negative("size", record.size)?;
@@ -115,7 +130,11 @@ impl State {
 struct Unchecked {
     format_version: FormatVersion,
     controller: Controller,
+    /// Release 1.0.0 stored the reactions' fastest rate, which each step now finds for itself.
+    #[serde(default)]
     decay: f64,
+    #[serde(default)]
+    travel: f64,
     names: Vec<String>,
     records: Vec<Record>,
     fields: Vec<Field>,
@@ -126,10 +145,11 @@ impl TryFrom<Unchecked> for State {
     type Error = Error;
 
     fn try_from(stored: Unchecked) -> Result<Self, Error> {
+        require_non_negative("decay", stored.decay)?;
         let state = Self {
             format_version: stored.format_version,
             controller: stored.controller,
-            decay: stored.decay,
+            travel: stored.travel,
             names: stored.names,
             records: stored.records,
             fields: stored.fields,

@@ -1,16 +1,16 @@
 //! The velocity of one species: the given one, and its taxis.
 
-use adi::{Axis, Field, Function, Grid, Row, Side};
+use adi::engine::{Edges, Passes, Scratch, Solution, Span, Window};
+use adi::{Axis, Function, Nodes, Row, Side};
 
 use super::problem::{Problem, Species, Strength};
-use super::rows::{Piece, Workers};
 use crate::Error;
 
 /// One component of the given velocity, on the face above each node.
 #[derive(Debug)]
 struct Given {
     function: Function,
-    /// Empty for a constant.
+    /// Empty for a constant, and for a function of the fields.
     faces: Vec<f64>,
     /// NaN until it is sampled.
     time: f64,
@@ -26,19 +26,34 @@ pub(super) struct Velocity {
 /// The state at which a velocity is wanted, and χ at its nodes for each taxis that has no constant.
 #[derive(Clone, Copy)]
 pub(super) struct Stimuli<'a> {
-    pub(super) fields: &'a [Field],
+    /// The species that is carried.
+    pub(super) species: usize,
+    pub(super) solution: Solution<'a>,
     pub(super) sensitivities: &'a [Vec<f64>],
 }
 
 impl Velocity {
     pub(super) fn new(problem: &Problem, species: &Species) -> Result<Self, Error> {
         let grid = species.initial.grid();
+        let blame = |cause| Error::of_species(species.name.as_str(), cause);
+        for &axis in &Axis::ALL[grid.dimension()..] {
+            if species.velocity[axis.index()].as_constant() != Some(0.0) {
+                return Err(blame(adi::Error::MissingAxis {
+                    name: "the velocity",
+                    axis,
+                }));
+            }
+        }
         let given = |axis: &Axis| {
             let function = species.velocity[axis.index()].clone();
+            function
+                .check_fields("the velocity's array of fields", problem.species.len())
+                .map_err(blame)?;
             let faces = match function.as_constant() {
                 Some(speed) => {
                     crate::error::require("velocity", speed, true, "finite").map(|_| Vec::new())?
                 }
+                None if function.depends_on_fields() => Vec::new(),
                 None => grid.zeros()?,
             };
             Ok::<_, Error>(Given {
@@ -64,75 +79,134 @@ impl Velocity {
         !self.taxis.is_empty() || self.given[axis.index()].function.as_constant() != Some(0.0)
     }
 
-    /// Brings the given velocity to `time`, and writes the sensitivities that vary.
-    pub(super) fn sample(
+    pub(super) fn depends_on_fields(&self, axis: Axis) -> bool {
+        self.given[axis.index()].function.depends_on_fields()
+    }
+
+    /// Whether the fields act on it at all.
+    pub(super) fn is_coupled(&self) -> bool {
+        !self.taxis.is_empty()
+            || self
+                .given
+                .iter()
+                .any(|given| given.function.depends_on_fields())
+    }
+
+    /// Whether it has such a taxis, with a χ that varies.
+    pub(super) fn has_sensitivity(&self, term: usize) -> bool {
+        matches!(self.taxis.get(term), Some((_, Strength::UserDefined(_))))
+    }
+
+    /// Brings the given velocity to a solution's time, and writes the sensitivities that vary.
+    pub(super) fn sample<'a>(
         &mut self,
-        workers: &mut Workers,
-        (time, fields): (f64, &[Field]),
-        midpoints: [&[f64]; 3],
+        (passes, scratch): (Passes, &Scratch),
+        solution: Solution<'_>,
+        axes: impl Iterator<Item = &'a Edges>,
         sensitivities: &mut [Vec<f64>],
     ) -> Result<(), adi::Error> {
-        let (grid, nx) = (fields[0].grid(), fields[0].grid().shape()[0]);
-        for (given, &axis) in self.given.iter_mut().zip(grid.axes()) {
+        let (time, grid) = (solution.time, solution.fields[0].grid());
+        for edges in axes {
+            let given = &mut self.given[edges.axis.index()];
             let is_current =
                 given.time == time || !(given.time.is_nan() || given.function.depends_on_time());
             if given.faces.is_empty() || is_current {
                 continue;
             }
             given.time = f64::NAN;
-            workers.run(&mut given.faces, nx, |number, out, _| {
-                if let Some(row) = face_row(grid, axis, number, midpoints[axis.index()]) {
-                    given.function.sample("the velocity", [row], time, out)?;
-                }
-                Ok(0.0)
-            })?;
+            passes.run(
+                grid,
+                Window::whole(grid),
+                [&mut given.faces],
+                |span, [out]| {
+                    let starts = Some(edges.starts(span)).filter(|starts| starts.len > 0);
+                    given.function.sample(
+                        "the velocity",
+                        starts.map(|starts| edges.faces(grid, starts)),
+                        time,
+                        out,
+                    )
+                },
+            )?;
             given.time = time;
         }
         for ((_, strength), out) in self.taxis.iter().zip(sensitivities) {
             let Strength::UserDefined(sensitivity) = strength else {
                 continue;
             };
-            workers.run(
-                out,
-                nx,
+            passes.run_with(
+                scratch,
+                grid,
+                Window::whole(grid),
+                [out],
                 #[inline(always)]
-                |row, out, scratch| {
-                    for piece in Piece::all(grid, row, nx) {
-                        let (nodes, out) = (
-                            piece.nodes(fields, time, scratch),
-                            &mut out[piece.columns()],
-                        );
+                |span, [row], buffer| {
+                    for piece in span.pieces() {
+                        let (nodes, out) = (solution.on(piece, buffer), &mut row[piece.columns()]);
                         sensitivity.0.evaluate(&nodes, out);
-                        nodes.row.check_finite("the sensitivity", time, out)?;
+                        nodes.row().check_finite("the sensitivity", time, out)?;
                     }
-                    Ok(0.0)
+                    Ok(())
                 },
             )?;
         }
         Ok(())
     }
 
-    /// Writes the velocity on the faces above a piece, whose nodes are `inverse_gaps` from the next.
+    /// Writes the part that depends on the fields, on the faces above a piece. The carried species has
+    /// the values `own` there, and each other the mean of its two nodes.
+    #[inline(always)]
+    pub(super) fn of_fields(
+        &self,
+        Stimuli {
+            species, solution, ..
+        }: Stimuli<'_>,
+        (edges, piece): (&Edges, Span),
+        own: &[f64],
+        buffer: &mut [f64],
+        out: &mut [f64],
+    ) -> Result<(), adi::Error> {
+        let grid = solution.fields[0].grid();
+        let values = &mut buffer[..solution.fields.len() * piece.len];
+        for (other, run) in values.chunks_exact_mut(piece.len).enumerate() {
+            let (field, visible) = (solution.fields[other].values(), solution.visible(other));
+            let (below, above) = match other == species {
+                true => (own, own),
+                false => (piece.of(field), piece.of(&field[grid.stride(edges.axis)..])),
+            };
+            for ((value, below), above) in run.iter_mut().zip(below).zip(above) {
+                *value = visible(0.5 * (below + above));
+            }
+        }
+        let (row, out) = (edges.faces(grid, piece), &mut out[..piece.len]);
+        let function = &self.given[edges.axis.index()].function;
+        function.evaluate_at(&Nodes::new(row, solution.time, values), out);
+        row.check_finite("the velocity", solution.time, out)
+    }
+
+    /// Writes the velocity on the faces above a piece, whose nodes are `inverse_gaps` from the next,
+    /// but for the part that [`Velocity::of_fields`] gives.
     #[inline(always)]
     pub(super) fn on_faces(
         &self,
         stimuli: Stimuli<'_>,
         axis: Axis,
-        piece: Piece,
+        piece: Span,
         inverse_gaps: &[f64],
         out: &mut [f64],
     ) {
         let (given, stride) = (
             &self.given[axis.index()],
-            stimuli.fields[0].grid().stride(axis),
+            stimuli.solution.fields[0].grid().stride(axis),
         );
         match given.function.as_constant() {
             Some(speed) => out.fill(speed),
+            None if given.faces.is_empty() => out.fill(0.0),
             None => out.copy_from_slice(piece.of(&given.faces)),
         }
         let (out, inverse_gaps) = (&mut out[..piece.len], &inverse_gaps[..piece.len]);
         for (index, (along, strength)) in self.taxis.iter().enumerate() {
-            let attractant = stimuli.fields[*along].values();
+            let attractant = stimuli.solution.fields[*along].values();
             let (below, above) = (piece.of(attractant), piece.of(&attractant[stride..]));
             if let Strength::Constant(sensitivity) = *strength {
                 for i in 0..piece.len {
@@ -149,21 +223,36 @@ impl Velocity {
         }
     }
 
+    /// The species that each taxis follows, and its χ on the edge between two places in memory.
+    pub(super) fn sensitivities(
+        &self,
+        stimuli: Stimuli<'_>,
+        [first, second]: [usize; 2],
+    ) -> impl Iterator<Item = (usize, f64)> {
+        let terms = self.taxis.iter().zip(stimuli.sensitivities);
+        terms.map(move |((along, strength), nodal)| match *strength {
+            Strength::Constant(sensitivity) => (*along, sensitivity),
+            Strength::UserDefined(_) => (*along, nodal[first].midpoint(nodal[second])),
+        })
+    }
+
     /// The outward velocity at the node on a side that is stored at `index`.
     pub(super) fn outward(
         &self,
         stimuli: Stimuli<'_>,
         side: Side,
         index: usize,
-        time: f64,
+        buffer: &mut [f64],
     ) -> Result<f64, adi::Error> {
-        let (grid, axis) = (stimuli.fields[0].grid(), side.axis());
+        let (grid, axis) = (stimuli.solution.fields[0].grid(), side.axis());
         let (point, nodes, last) = (grid.point(index), grid.nodes(axis), grid.intervals(axis));
         let mut given = [0.0];
         let row = Row::new(Axis::X, &point[..1], point);
+        let (time, values) = (stimuli.solution.time, stimuli.solution.at(index, buffer));
         self.given[axis.index()]
             .function
-            .sample("the velocity", [row], time, &mut given)?;
+            .evaluate_at(&Nodes::new(row, time, values), &mut given);
+        row.check_finite("the velocity", time, &given)?;
         // The slope of the parabola through the side's node and the next two.
         let inward = |steps: usize| match side.is_max() {
             true => (
@@ -188,7 +277,7 @@ impl Velocity {
             .iter()
             .enumerate()
             .map(|(term, (along, strength))| {
-                outward_slope(stimuli.fields[*along].values())
+                outward_slope(stimuli.solution.fields[*along].values())
                     * match strength {
                         Strength::Constant(sensitivity) => *sensitivity,
                         Strength::UserDefined(_) => stimuli.sensitivities[term][index],
@@ -196,25 +285,4 @@ impl Velocity {
             });
         Ok(terms.sum::<f64>() + if side.is_max() { given[0] } else { -given[0] })
     }
-}
-
-/// The faces above a row's nodes, if it has any.
-fn face_row<'a>(
-    grid: &'a Grid,
-    axis: Axis,
-    number: usize,
-    midpoints: &'a [f64],
-) -> Option<Row<'a>> {
-    let (row, ny) = (grid.row(number), grid.shape()[1]);
-    let mut origin = row.origin();
-    origin[axis.index()] = *midpoints.get([0, number % ny, number / ny][axis.index()])?;
-    Some(Row::new(
-        Axis::X,
-        if axis == Axis::X {
-            midpoints
-        } else {
-            row.positions()
-        },
-        origin,
-    ))
 }

@@ -4,6 +4,7 @@ mod bounds;
 mod failures;
 mod orders;
 mod reactions;
+mod terms;
 
 use std::ops::ControlFlow;
 

@@ -124,8 +124,10 @@ impl Case {
                 Function::of_space_time(move |x, t| self.velocity(axis.index(), x, t)),
             )
         };
-        let cells = Axis::ALL
-            .into_iter()
+        let cells = grid
+            .axes()
+            .iter()
+            .copied()
             .fold(self.species(0, &grid), carried)
             .with_taxis_fn("c", Self::sensitivity);
         let problem = Problem::new([cells, self.species(1, &grid)])

@@ -15,10 +15,11 @@ fn the_error_follows_the_tolerance_in_any_units() {
             .with_reactions_fn(move |[u, _]| [u * (1.0 - u / unit), 0.0]);
         let mut solver = Solver::new(problem, StepControl::new(tolerance)).unwrap();
         solver.run_to(3.0).unwrap();
+        let steps = solver.stats().accepted_steps as f64;
         let error = (values::<1>(&solver)[0] / unit * (1.0 + 9.0 * (-3f64).exp()) - 1.0).abs();
         assert!(
-            (0.01 * tolerance..2.0 * tolerance).contains(&error),
-            "{error:e} at {tolerance:e}"
+            error < tolerance && steps < 20.0 + 3.0 / tolerance.cbrt(),
+            "{error:e} in {steps} steps at {tolerance:e}"
         );
     }
 }

@@ -1,9 +1,14 @@
 //! Extremes and sums of rows, in forms that vectorise and give the same bits at every SIMD level.
 
-use crate::{
-    Grid,
-    sweep::{Passes, Summary, Window},
-};
+use super::{Passes, Summary, Window};
+use crate::Grid;
+
+/// The greatest magnitude, in a form that vectorises. A NaN gives NaN.
+#[inline(always)]
+pub fn greatest(values: impl Iterator<Item = f64>) -> f64 {
+    // The bits of magnitudes are in the order of the magnitudes.
+    f64::from_bits(values.fold(0, |most, value| value.abs().to_bits().max(most)))
+}
 
 /// Maps floats to integers of the same order, and back. NaN lies beyond the infinities.
 #[inline(always)]
@@ -13,21 +18,21 @@ fn ordered(bits: i64) -> i64 {
 
 /// The least and the greatest of some values.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Extremes {
+pub(crate) struct Extremes {
     least: i64,
     greatest: i64,
 }
 
 impl Extremes {
     #[inline(always)]
-    pub(super) fn of(values: &[f64]) -> Self {
+    pub(crate) fn of(values: &[f64]) -> Self {
         values
             .iter()
             .fold(Self::empty(), |extremes, &value| extremes.with(value))
     }
 
     #[inline(always)]
-    pub(super) fn with(self, value: f64) -> Self {
+    pub(crate) fn with(self, value: f64) -> Self {
         let key = ordered(value.to_bits() as i64);
         self.merge(Self {
             least: key,
@@ -35,19 +40,19 @@ impl Extremes {
         })
     }
 
-    pub(super) fn min(self) -> f64 {
+    pub(crate) fn min(self) -> f64 {
         f64::from_bits(ordered(self.least) as u64)
     }
 
-    pub(super) fn max(self) -> f64 {
+    pub(crate) fn max(self) -> f64 {
         f64::from_bits(ordered(self.greatest) as u64)
     }
 
-    pub(super) fn magnitude(self) -> f64 {
+    pub(crate) fn magnitude(self) -> f64 {
         self.max().max(-self.min())
     }
 
-    pub(super) fn is_finite(self) -> bool {
+    pub(crate) fn is_finite(self) -> bool {
         self.min().is_finite() && self.max().is_finite()
     }
 }
@@ -72,11 +77,11 @@ impl Summary for Extremes {
 
 /// How two solutions differ.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Difference {
-    pub(super) greatest: f64,
-    pub(super) sum: f64,
+pub(crate) struct Difference {
+    pub(crate) greatest: f64,
+    pub(crate) sum: f64,
     /// The sum of the first solution's magnitudes.
-    pub(super) size: f64,
+    pub(crate) size: f64,
 }
 
 impl Summary for Difference {
@@ -95,7 +100,7 @@ impl Summary for Difference {
 }
 
 impl Difference {
-    pub(super) fn between(
+    pub(crate) fn between(
         passes: Passes,
         grid: &Grid,
         window: Window,
@@ -114,13 +119,8 @@ impl Difference {
     #[inline(always)]
     fn of_rows(first: &[f64], second: &[f64]) -> Self {
         let distance = |(a, b): (&f64, &f64)| (a - b).abs();
-        // The bits of magnitudes are in the order of the magnitudes.
-        let greatest = first
-            .iter()
-            .zip(second)
-            .fold(0, |greatest, pair| distance(pair).to_bits().max(greatest));
         Self {
-            greatest: f64::from_bits(greatest),
+            greatest: greatest(first.iter().zip(second).map(distance)),
             sum: sum_in_lanes(first, second, distance),
             size: sum_in_lanes(first, first, |(a, _)| a.abs()),
         }
@@ -128,7 +128,11 @@ impl Difference {
 }
 
 #[inline(always)]
-fn sum_in_lanes(first: &[f64], second: &[f64], term: impl Fn((&f64, &f64)) -> f64) -> f64 {
+pub(crate) fn sum_in_lanes(
+    first: &[f64],
+    second: &[f64],
+    term: impl Fn((&f64, &f64)) -> f64,
+) -> f64 {
     const LANES: usize = 16;
     let ((first, first_rest), (second, second_rest)) =
         (first.as_chunks::<LANES>(), second.as_chunks::<LANES>());

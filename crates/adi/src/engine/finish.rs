@@ -1,0 +1,202 @@
+//! Summing the increments into a step's result, and measuring it.
+
+use super::{
+    Demand, Engine, Span, Window, greatest,
+    method::{MAX_STAGES, Method},
+};
+use crate::{
+    Field,
+    sweep::{Extremes, Slot, Summary},
+};
+
+/// Smaller values become zero, before they turn subnormal and slow the arithmetic.
+const UNDERFLOW: f64 = 1e-280;
+/// Growth is followed down to this fraction of the greatest amplitude of motion.
+const LEAST_AMPLITUDE: f64 = 1e-3;
+
+/// What a step did to one species.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Outcome {
+    /// The least new value.
+    pub least: f64,
+    /// The greatest.
+    pub greatest: f64,
+    /// The greatest magnitudes of the change, and of the estimate of its error.
+    pub(super) change: f64,
+    pub(super) estimate: f64,
+    /// Whether the species moves faster at the end than at the start.
+    pub(super) is_accelerating: bool,
+    /// The greatest [`amplitude`].
+    pub(super) amplitude: f64,
+}
+
+impl Outcome {
+    /// The greatest new magnitude.
+    pub fn size(&self) -> f64 {
+        self.greatest.max(-self.least)
+    }
+
+    pub(super) fn is_finite(&self) -> bool {
+        self.least.is_finite() && self.greatest.is_finite() && self.estimate.is_finite()
+    }
+}
+
+/// The size of an exponential or a wave that would have this change and this k²·u″, in a step that
+/// resolves it to the tolerance. `inverse` is one over the step times its rate.
+#[inline(always)]
+fn amplitude(change: f64, curvature: f64, inverse: f64) -> f64 {
+    inverse * (change.abs() + inverse * curvature.abs())
+}
+
+/// Writes a combination of the increments on a piece.
+#[inline(always)]
+fn combine(weights: &[f64], (slot, increments): (Slot, &[Vec<f64>]), piece: Span, out: &mut [f64]) {
+    let run = |stage: usize| &slot.of(piece, &increments[stage])[..out.len()];
+    match *weights {
+        [a, b, c, d] => {
+            let [first, second, third, fourth] = [run(0), run(1), run(2), run(3)];
+            for i in 0..out.len() {
+                out[i] = (a * first[i] + b * second[i]) + (c * third[i] + d * fourth[i]);
+            }
+        }
+        _ => {
+            out.fill(0.0);
+            for (weight, increments) in weights.iter().zip(increments) {
+                for (out, increment) in out.iter_mut().zip(slot.of(piece, increments)) {
+                    *out += weight * increment;
+                }
+            }
+        }
+    }
+}
+
+/// The change, its error and k²·u″ on a piece.
+#[inline(always)]
+fn differences<'a>(
+    method: &Method,
+    of: (Slot, &[Vec<f64>]),
+    piece: Span,
+    buffer: &'a mut [f64],
+) -> [&'a [f64]; 3] {
+    let (change, rest) = buffer.split_at_mut(piece.len);
+    let (error, rest) = rest.split_at_mut(piece.len);
+    let curvature = &mut rest[..piece.len];
+    combine(&method.change[..method.stages], of, piece, change);
+    if method.stages < MAX_STAGES {
+        return [change, &[], &[]];
+    }
+    combine(&method.error, of, piece, error);
+    combine(&method.curvature, of, piece, curvature);
+    [change, error, curvature]
+}
+
+impl Engine {
+    pub(super) fn finish(&mut self, method: &Method, old: &[Field], demand: &Demand<'_>) {
+        let inverse = demand.resolution().recip();
+        let has_feedback = self.has_feedback();
+        for (species, member) in self.members.iter().enumerate() {
+            // A held node has no error, and gets its given value below.
+            for held in &member.held {
+                for increments in &mut self.increments[..method.stages] {
+                    increments[member.slot.place(held.node)] = 0.0;
+                }
+            }
+            let (old, of) = (old[species].values(), (member.slot, &self.increments[..]));
+            let (extremes, [change, estimate, earlier, later, greatest_amplitude]) =
+                self.passes.run_with(
+                    &self.scratch,
+                    &self.grid,
+                    Window::whole(&self.grid),
+                    [self.stage[species].values_mut()],
+                    #[inline(always)]
+                    |span, [row], buffer| {
+                        let mut sizes = [0.0; 5];
+                        for piece in span.pieces() {
+                            let [change, error, curvature] = differences(method, of, piece, buffer);
+                            let terms = piece.of(old).iter().zip(change);
+                            for (value, (old, change)) in row[piece.columns()].iter_mut().zip(terms)
+                            {
+                                let sum = old + change;
+                                *value = if sum.abs() < UNDERFLOW { 0.0 } else { sum };
+                            }
+                            let curvature = if has_feedback { curvature } else { &[] };
+                            let pairs = || change.iter().zip(curvature);
+                            sizes = sizes.merge([
+                                greatest(change[..error.len()].iter().copied()),
+                                greatest(error.iter().copied()),
+                                greatest(
+                                    pairs().map(|(change, curvature)| change - 0.5 * curvature),
+                                ),
+                                greatest(
+                                    pairs().map(|(change, curvature)| change + 0.5 * curvature),
+                                ),
+                                greatest(pairs().map(|(&change, &curvature)| {
+                                    amplitude(change, curvature, inverse)
+                                })),
+                            ]);
+                        }
+                        for held in member.held_on(span) {
+                            row[held.node - span.start] = held.end;
+                        }
+                        (Extremes::of(row), sizes)
+                    },
+                );
+            self.outcomes[species] = Outcome {
+                least: extremes.min(),
+                greatest: extremes.max(),
+                change,
+                estimate,
+                is_accelerating: later > earlier,
+                amplitude: greatest_amplitude,
+            };
+        }
+    }
+
+    /// The greatest error of a species over its own amplitude of motion, among the nodes where it is
+    /// growing and the reactions amplify it. `floor` is added to every amplitude.
+    ///
+    /// An error grows with the solution there. Ahead of a front that invades an unstable state, the
+    /// values are tiny, yet they set its speed.
+    pub(super) fn amplified_error(&self, species: usize, floor: f64, demand: &Demand<'_>) -> f64 {
+        let Some(method) = self
+            .last
+            .method
+            .filter(|_| self.speeds.growth + self.speeds.coupling > 0.0)
+        else {
+            return 0.0;
+        };
+        let inverse = demand.resolution().recip();
+        let floor = floor + LEAST_AMPLITUDE * self.outcomes[species].amplitude + f64::MIN_POSITIVE;
+        let of = (self.members[species].slot, &self.increments[..]);
+        self.passes.run_with(
+            &self.scratch,
+            &self.grid,
+            Window::whole(&self.grid),
+            [],
+            #[inline(always)]
+            |span, [], buffer| {
+                let mut worst = 0.0;
+                for piece in span.pieces() {
+                    let (marks, buffer) = buffer.split_at_mut(piece.len);
+                    self.jacobian_on(piece).mark_amplifying(species, marks);
+                    if !marks.iter().fold(false, |any, &mark| any | (mark > 0.0)) {
+                        continue;
+                    }
+                    let [change, mut error, curvature] = differences(method, of, piece, buffer);
+                    if self.last.is_filtered {
+                        error = of.0.of(piece, &self.filtered);
+                    }
+                    let nodes = change.iter().zip(curvature).zip(error.iter().zip(&*marks));
+                    worst = worst.merge(greatest(nodes.map(
+                        |((&change, &curvature), (error, &mark))| {
+                            let counts = (mark > 0.0) & ((change > 0.0) == (curvature > 0.0));
+                            let ratio = error / (amplitude(change, curvature, inverse) + floor);
+                            if counts { ratio } else { 0.0 }
+                        },
+                    )));
+                }
+                worst
+            },
+        )
+    }
+}
