@@ -2,8 +2,8 @@
 
 use super::{
     formats::Format,
-    heading,
-    layout::Block,
+    heading::{self, Found},
+    layout::{Block, Heading},
     numbers,
     request::{Argument, Remarks, Request},
     row::Class,
@@ -12,6 +12,7 @@ use super::{
 use crate::{
     diagnostic::{Mistake, list},
     input::document::{Item, Value},
+    units::UnitError,
 };
 
 /// Words in the heading of a column that numbers the rows.
@@ -68,10 +69,29 @@ pub(super) fn choose(
         .columns_of(Class::Number)
         .filter(|column| !is_part(column) && block.format != Format::Weather)
     {
-        if block
-            .over(column)
-            .any(|heading| heading::names(&heading.text, request.argument))
-        {
+        // Further right, a lone `h` or `min` is the name of a quantity.
+        let is_first = || {
+            block
+                .columns_of(Class::Number)
+                .take_while(|&other| other < column)
+                .all(|other| {
+                    is_counter(block, other)
+                        && Some(column) != block.columns_of(Class::Number).last()
+                })
+        };
+        let is_lone_unit = |heading: &Heading| {
+            !heading.is_unit
+                && heading.text.len() <= "min".len()
+                && heading
+                    .text
+                    .chars()
+                    .all(|letter| letter.is_ascii_alphabetic())
+                && request.argument.kind().unit(&heading.text).is_ok()
+        };
+        if block.over(column).any(|heading| {
+            heading::names(&heading.text, request.argument)
+                && (!is_lone_unit(heading) || is_first())
+        }) {
             named.push(Candidate::Numbers(column));
         }
     }
@@ -228,13 +248,25 @@ fn unnamed(
         .filter(|&column| Some(column) != values)
         .collect();
     let needed = if values.is_some() { 1 } else { 2 };
-    if columns
+    let measured: Vec<usize> = columns
         .iter()
-        .filter(|&&column| !is_counter(block, column))
-        .count()
-        >= needed
-    {
-        columns.retain(|&column| !is_counter(block, column));
+        .copied()
+        .filter(|&column| !is_counter(block, column))
+        .collect();
+    let is_unfit = |column: usize| {
+        block.over(column).any(|heading| {
+            matches!(
+                heading::unit(&heading.text, argument.kind(), heading.is_unit),
+                Found::Unfit(UnitError::WrongKind { .. })
+            )
+        })
+    };
+    let can_be = |&column: &usize| is_rising_or_falling(block, column) && !is_unfit(column);
+    let is_unheaded = columns
+        .first()
+        .is_some_and(|&first| block.name(first).is_none());
+    if measured.len() >= needed && (is_unheaded || measured.iter().any(can_be)) {
+        columns = measured;
     }
     if columns.len() < needed {
         let mistake = block.data[0]
@@ -245,11 +277,7 @@ fn unnamed(
         ));
     }
     let first = columns[0];
-    let possible: Vec<usize> = columns
-        .iter()
-        .copied()
-        .filter(|&column| is_rising_or_falling(block, column))
-        .collect();
+    let possible: Vec<usize> = columns.iter().copied().filter(can_be).collect();
     let doubt = |column: usize, message: String| {
         block.place(column).mistake(message).with_help(help(column))
     };

@@ -278,13 +278,7 @@ impl Column<'_> {
             }) else {
                 continue;
             };
-            let is_unit_row = level > block.name_row
-                && row.iter().any(|cell| {
-                    cell.text == "TS"
-                        || Class::of(&cell.text) == Class::Text
-                            && Kind::ANY.unit(&cell.text).is_ok()
-                });
-            let found = heading::unit(&heading.text, self.kind, is_unit_row);
+            let found = heading::unit(&heading.text, self.kind, heading.is_unit);
             match (&best, &found) {
                 (Some((_, Found::Unit(first, one))), Found::Unit(second, other))
                     if level >= block.name_row && first.to_si(1.0) != second.to_si(1.0) =>
@@ -347,6 +341,7 @@ impl Column<'_> {
                 let heading = Heading {
                     text: text.into(),
                     place: block.data[0].place(column),
+                    is_unit: true,
                 };
                 Some(match block.cells(column).find(|&other| other != text) {
                     None => (heading, Found::Unit(unit, text.into())),

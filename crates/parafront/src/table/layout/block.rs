@@ -12,6 +12,8 @@ use crate::{
 pub(in crate::table) struct Heading {
     pub(in crate::table) text: String,
     pub(in crate::table) place: Place,
+    /// Whether it stands in a row of units.
+    pub(in crate::table) is_unit: bool,
 }
 
 pub(in crate::table) struct Block {

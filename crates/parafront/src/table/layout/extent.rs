@@ -157,12 +157,7 @@ impl Signature {
         let is_headed = extent.start > 0 && rows[extent.start - 1].len() > 1;
         let is_stray = |index: usize| match roles[index] {
             Role::Damaged => rows[index].cells.len() == 1 && !is_headed,
-            Role::Data => {
-                rows[index].class(self.lead()) != self.0[0].1
-                    && rows
-                        .get(index + 1)
-                        .is_some_and(|next| next.follows_blank_line)
-            }
+            Role::Data => rows[index].class(self.lead()) != self.0[0].1 && !is_headed,
             _ => true,
         };
         while extent.len() > 1 && is_stray(extent.start) {

@@ -37,8 +37,8 @@ impl Below<'_> {
             let is_last = row.follows_blank_line;
             // A Campbell logger's first line describes the logger, and `key,value` lines the test.
             let is_details = row.text(0) == "TOA5"
-                || is_named
-                    && (row.is_comment && self.has_units(&rows) || row.text(0).ends_with(':'));
+                || is_named && row.is_comment && self.has_units(&rows)
+                || !rows.is_empty() && row.text(0).ends_with(':');
             match self.cut(&row).filter(|_| !is_details) {
                 Some(headings) => rows.push(headings),
                 None if is_named => {
@@ -53,13 +53,35 @@ impl Below<'_> {
         }
         above.extend(passed.into_iter().rev());
         rows.reverse();
+        for level in 1..rows.len() {
+            // Under a line such as `Gain, 10`, the names `seconds, h` are no units.
+            let is_evident = |heading: &Heading| {
+                (heading.text.contains(['/', '°']) || heading.text.starts_with(['[', '(']))
+                    && Kind::ANY.unit(&heading.text).is_ok()
+            };
+            let is_under_names = rows[level - 1]
+                .iter()
+                .all(|heading| !Class::of(&heading.text).is_datum());
+            let first = rows[level]
+                .iter()
+                .position(|heading| !heading.text.is_empty())
+                .unwrap_or(0);
+            let is_throughout = rows[level]
+                .get(..=first)
+                .is_some_and(|head| self.is_of_units(head))
+                || rows[level].len() > 2;
+            let is_unit = self.is_of_units(&rows[level])
+                && (is_under_names && is_throughout || rows[level].iter().any(is_evident));
+            rows[level]
+                .iter_mut()
+                .for_each(|heading| heading.is_unit = is_unit);
+        }
         // Of the full rows above the units, the lowest; a row of groups or details may top it.
         let units = rows
             .iter()
-            .rposition(|row| self.is_of_units(row))
-            .filter(|&index| index > 0);
+            .position(|row| row.iter().any(|heading| heading.is_unit));
         let candidates = &rows[..units.unwrap_or(rows.len())];
-        let names = candidates.iter().rposition(|row| self.has_names(row));
+        let names = candidates.iter().rposition(|row| self.is_full(row));
         (rows, names.unwrap_or(0))
     }
 
@@ -83,6 +105,10 @@ impl Below<'_> {
     }
 
     fn has_names(&self, row: &[Heading]) -> bool {
+        self.is_full(row) && !self.is_of_units(row)
+    }
+
+    fn is_full(&self, row: &[Heading]) -> bool {
         let is_filled = |column: &&usize| {
             row.get(**column)
                 .is_some_and(|heading| !heading.text.is_empty())
@@ -90,7 +116,7 @@ impl Below<'_> {
         // A column of row numbers often has no name.
         let needed = self.usual.len()
             - usize::from(self.usual.len() > 2 && self.classes.first() == Some(&Class::Number));
-        self.usual.iter().filter(is_filled).count() >= needed && !self.is_of_units(row)
+        self.usual.iter().filter(is_filled).count() >= needed
     }
 
     /// One heading a column, if the row can be read so.
@@ -121,6 +147,7 @@ impl Below<'_> {
             Heading {
                 text: words.join(" ").replace("\"\"", "\""),
                 place,
+                is_unit: false,
             }
         };
         Some(spans.into_iter().map(heading).collect())

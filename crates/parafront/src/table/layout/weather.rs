@@ -72,6 +72,7 @@ pub(super) fn block(
     let heading = |(column, &(text, _)): (usize, &(&str, f64))| Heading {
         text: text.into(),
         place: first.place(column),
+        is_unit: false,
     };
     Ok(Block {
         format: Format::Weather,
