@@ -10,12 +10,21 @@ use crate::Error;
 #[derive(Clone)]
 pub struct Curve(Form);
 
+type Sampler = dyn Fn(f64) -> Option<Vec<f64>> + Send + Sync;
+
+/// What is declared of a closure.
+#[derive(Clone)]
+struct Features {
+    breakpoints: Arc<[f64]>,
+    sampler: Option<Arc<Sampler>>,
+}
+
 #[derive(Clone)]
 enum Form {
     Constant(f64),
     Closure {
         function: Arc<dyn Fn(f64) -> f64 + Send + Sync>,
-        breakpoints: Arc<[f64]>,
+        features: Arc<Features>,
     },
     Table {
         arguments: Arc<[f64]>,
@@ -37,8 +46,33 @@ impl Curve {
     ) -> Self {
         Self(Form::Closure {
             function: Arc::new(function),
-            breakpoints: sorted(breakpoints),
+            features: Arc::new(Features {
+                breakpoints: sorted(breakpoints),
+                sampler: None,
+            }),
         })
+    }
+
+    /// Replaces the solver's search for the pulses of a closure of time, which evaluates it some
+    /// 70 000 times. Given the end of the run, `sampler` returns times of which one or more lie on every
+    /// pulse that has no breakpoint, or `None` to leave the search to the solver. Other curves ignore it.
+    #[must_use]
+    pub fn with_sampler(
+        mut self,
+        sampler: impl Fn(f64) -> Option<Vec<f64>> + Send + Sync + 'static,
+    ) -> Self {
+        if let Form::Closure { features, .. } = &mut self.0 {
+            Arc::make_mut(features).sampler = Some(Arc::new(sampler));
+        }
+        self
+    }
+
+    /// The times up to `end` that its sampler gives, if it has one.
+    pub(crate) fn samples(&self, end: f64) -> Option<Vec<f64>> {
+        match &self.0 {
+            Form::Closure { features, .. } => features.sampler.as_ref()?(end),
+            _ => None,
+        }
     }
 
     /// Linear interpolation between `(argument, value)` rows. A table is undefined beyond its ends.
@@ -129,7 +163,7 @@ impl Curve {
     pub(crate) fn breakpoints(&self) -> &[f64] {
         match &self.0 {
             Form::Constant(_) => &[],
-            Form::Closure { breakpoints, .. } => breakpoints,
+            Form::Closure { features, .. } => &features.breakpoints,
             Form::Table { arguments, .. } => arguments,
         }
     }

@@ -15,9 +15,9 @@ use super::{
 const ARGUMENT_WIDTH: f64 = 1.0;
 /// The ratio of a divisor's or a base's greatest size to its least, likewise.
 const RATIO: f64 = 2.0;
-/// Beyond this argument a decaying exponential is flat to round-off, and so are `tanh` and `erf`.
+/// Beyond this argument `tanh`, `erf` and the reciprocal of `cosh` are flat to round-off.
 const FLAT: f64 = 40.0;
-/// A power that is below this fraction of its greatest value is flat.
+/// A power or an exponential that is below this fraction of its greatest value is flat.
 const NEGLIGIBLE: f64 = 1e-17;
 /// Halvings after which a range is left alone, as at the singular end of `sqrt(t)`.
 const MOST_HALVINGS: u32 = 44;
@@ -65,7 +65,9 @@ impl Formula {
         };
         match self.nodes[id] {
             _ if own.is_single() => true,
-            Node::Unary(Exp, a) => is_narrow(bounds[a]) || bounds[a].high < -FLAT,
+            Node::Unary(Exp, a) => {
+                is_narrow(bounds[a]) || own.high < NEGLIGIBLE * overall.high.min(1.0)
+            }
             Node::Unary(Sin | Cos | Tan, a) => is_narrow(bounds[a]),
             Node::Unary(Sinh | Cosh | Tanh | Erf | Erfc, a) => {
                 is_narrow(bounds[a]) || bounds[a].magnitude().low > FLAT

@@ -190,6 +190,7 @@ fn smooth_pulses_are_found_however_narrow() {
         ("t + 1/(1e-12 + (t - 7.7)^2)", 7.7, 1e-6),
         ("sin(t/3)^1e8", 1.5 * std::f64::consts::PI, 3e-4),
         ("exp(1e10*(cos(t - 4) - 1))", 4.0, 1e-5),
+        ("1e30*exp(1e10*(cos(t - 4) - 1) - 70)", 4.0, 1e-5),
         ("2^(-((t - 6.1)/1e-4)^2)", 6.1, 1e-4),
     ] {
         let found = parse(text).unwrap().switching_times(0.0, 10.0).unwrap();

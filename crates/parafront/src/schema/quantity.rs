@@ -27,13 +27,15 @@ impl Quantity {
     pub(crate) fn into_curve(self, breakpoints: Vec<f64>) -> Curve {
         match self {
             Self::Table(curve) => curve,
-            Self::Formula(formula) => formula.as_constant().map(Curve::from).unwrap_or_else(|| {
+            Self::Formula(formula) => {
+                if let Some(value) = formula.as_constant() {
+                    return value.into();
+                }
                 let program = Program::new([&formula]);
-                Curve::from_fn_with_breakpoints(
-                    move |argument| program.value(|_| argument),
-                    breakpoints,
-                )
-            }),
+                let value = move |argument| program.value(|_| argument);
+                Curve::from_fn_with_breakpoints(value, breakpoints)
+                    .with_sampler(move |end| formula.samples(0.0, end))
+            }
         }
     }
 }

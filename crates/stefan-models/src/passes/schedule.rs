@@ -8,6 +8,8 @@ use crate::{Error, Load, Part, Source, Surface, panels};
 const SAMPLES: u32 = 1 << 16;
 const EARLY_RATIO: f64 = 0.998;
 const EARLIEST: f64 = 1e-9;
+/// A closure that names its own samples is also read at this many even intervals, for its size and range.
+const CHECKS: u32 = 256;
 /// What depends on the temperature is also read this many times hotter than the start, in case it
 /// vanishes there.
 const HOTTER: f64 = 1.093;
@@ -56,14 +58,17 @@ impl Schedule {
         self.landings.extend(load.breakpoints());
         let Some(curve) = load.curve() else {
             let at = |time| sum_of_finite([1.0, HOTTER].map(|f| load.value(time, f * temperature)));
-            self.add_closure(&at, load.breakpoints(), SAMPLES);
+            self.add_closure(&at, load.breakpoints(), self.scan(SAMPLES));
             return None;
         };
         if curve.constant().is_some() || curve.table_span().is_some() {
             return None;
         }
         let function = |time| allowed.or_nan(curve.value(time));
-        let valid_until = self.add_closure(&function, curve.breakpoints(), SAMPLES);
+        let times = curve
+            .samples(self.end)
+            .map_or_else(|| self.scan(SAMPLES), |own| self.with_checks(own));
+        let valid_until = self.add_closure(&function, curve.breakpoints(), times);
         (valid_until < self.end).then(|| {
             let least = (valid_until.next_up() - valid_until).max(1e-24 * self.end);
             let after = |n: i32| (valid_until + 2f64.powi(n) * least).min(self.end);
@@ -84,12 +89,16 @@ impl Schedule {
                     source.value(depth, time, hot) / f64::from(count).sqrt()
                 }))
             };
-            self.add_closure(&at, source.breakpoints(), SAMPLES / depths.len() as u32);
+            self.add_closure(
+                &at,
+                source.breakpoints(),
+                self.scan(SAMPLES / depths.len() as u32),
+            );
         }
     }
 
-    /// Adds the times at which a function is not smooth, and returns the time up to which it is a number.
-    fn add_closure(&mut self, function: &impl Fn(f64) -> f64, known: &[f64], samples: u32) -> f64 {
+    /// The rising times at which to look for the features of an unknown function.
+    fn scan(&self, samples: u32) -> Vec<f64> {
         let end = self.end;
         let spacing = end / f64::from(samples);
         let last_early = spacing / (1.0 - EARLY_RATIO);
@@ -98,6 +107,24 @@ impl Schedule {
         times.reverse();
         let even = (1..samples).map(|index| spacing * f64::from(index));
         times.extend(even.filter(|&time| time > last_early));
+        times
+    }
+
+    fn with_checks(&self, mut times: Vec<f64>) -> Vec<f64> {
+        times.extend((1..CHECKS).map(|index| self.end * f64::from(index) / f64::from(CHECKS)));
+        times.retain(|&time| time > 0.0 && time < self.end);
+        times.sort_by(f64::total_cmp);
+        times
+    }
+
+    /// Adds the times at which a function is not smooth, and returns the time up to which it is a number.
+    fn add_closure(
+        &mut self,
+        function: &impl Fn(f64) -> f64,
+        known: &[f64],
+        times: Vec<f64>,
+    ) -> f64 {
+        let end = self.end;
         let samples: Vec<_> = times.into_iter().map(|t| (t, function(t))).collect();
 
         let is_inside = |time: &f64| *time > 0.0 && *time < end;
