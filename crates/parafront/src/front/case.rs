@@ -1,10 +1,11 @@
 //! A problem of `stefan_models` with its solver.
 
-use stefan_models::{Problem, Solver};
+use stefan_models::{Problem, Solution, Solver};
 
 use super::{blame::blame, keys::Keys};
 use crate::{
     diagnostic::Mistake,
+    input::document::Item,
     limits,
     output::{Folder, Report},
     schema::{self, Case},
@@ -18,6 +19,9 @@ pub(crate) trait FrontProblem {
     fn run(&self, case: &Case<'_>, folder: Option<&mut Folder>) -> Report;
 }
 
+/// Looks at a solution, and may have a doubt about the case whose document it is given.
+type Review = fn(&Solution, &Item) -> Option<Mistake>;
+
 pub(crate) struct FrontCase {
     pub(super) problem: Problem,
     pub(super) solver: Solver,
@@ -25,6 +29,7 @@ pub(crate) struct FrontCase {
     pub(super) has_profile_times: bool,
     /// Droplets are described by radius, and everything else by depth.
     pub(super) droplet_radius: Option<f64>,
+    pub(super) review: Review,
 }
 
 impl FrontCase {
@@ -54,7 +59,13 @@ impl FrontCase {
             end_time: reader.end_time(),
             has_profile_times,
             droplet_radius: None,
+            review: |_, _| None,
         })
+    }
+
+    pub(crate) fn with_review(mut self, review: Review) -> Self {
+        self.review = review;
+        self
     }
 
     pub(crate) fn with_droplet_radius(mut self, radius: f64) -> Self {

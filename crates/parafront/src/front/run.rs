@@ -24,6 +24,7 @@ impl FrontProblem for FrontCase {
         report.failure = error.map(|error| blame(case.root, &error));
         if let Some(solution) = &solution {
             describe(solution, &mut report);
+            report.warnings.extend((self.review)(solution, case.root));
             if let Some(folder) = folder {
                 let held = case.root.at("surface.temperature");
                 self.write_history(solution, held.is_some(), folder);

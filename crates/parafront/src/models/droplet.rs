@@ -1,6 +1,6 @@
 //! `model = "droplet"`.
 
-use stefan_models::{Curve, Droplet, Fuel, Gas};
+use stefan_models::{Curve, Droplet, Film, Fuel, Gas, Solution};
 
 use super::model::{Model, Problem};
 use crate::{
@@ -28,13 +28,24 @@ const MATERIAL_KEYS: [&str; 6] = [
     "molar_mass",
     "vapour_pressure",
 ];
-const GAS_KEYS: [&str; 5] = [
+const GAS_KEYS: [&str; 6] = [
     "temperature",
     "pressure",
     "specific_heat",
     "conductivity",
     "molar_mass",
+    "film",
 ];
+const FILM_KEYS: [&str; 6] = [
+    "lewis",
+    "vapour_specific_heat",
+    "vapour_fraction",
+    "velocity",
+    "viscosity",
+    "density",
+];
+/// A run without the film warns if shielding would change the heat flux by more than this fraction.
+const NOTABLE_SHIELDING: f64 = 0.1;
 
 fn read(top: Section<'_>, reader: &Reader<'_>) -> Result<Problem, Mistake> {
     let keys = Keys { top, reader };
@@ -60,11 +71,60 @@ fn read(top: Section<'_>, reader: &Reader<'_>) -> Result<Problem, Mistake> {
             keys.positive(gas, "molar_mass", Kind::MOLAR_MASS)?,
         ),
     );
+    if let Some(section) = gas.optional_table("film", &FILM_KEYS)? {
+        droplet = droplet.with_film(film(section, &keys)?);
+    }
     if let Some(end_time) = reader.end_time() {
         droplet = droplet.with_end_time(end_time);
     }
-    let case = FrontCase::read(droplet, &keys)?.with_droplet_radius(radius);
+    let case = FrontCase::read(droplet, &keys)?
+        .with_droplet_radius(radius)
+        .with_review(doubt_shielding);
     Ok(Problem::Front(Box::new(case)))
+}
+
+fn film(section: Section<'_>, keys: &Keys<'_>) -> Result<Film, Mistake> {
+    let read = |key, kind, bound| section.read(key, |item| keys.reader.bounded(item, kind, bound));
+    let mut film = Film::new();
+    if let Some(lewis) = read("lewis", Kind::NUMBER, Bound::Positive)? {
+        film = film.with_lewis(lewis);
+    }
+    if let Some(heat) = read("vapour_specific_heat", Kind::SPECIFIC_HEAT, Bound::Positive)? {
+        film = film.with_vapour_specific_heat(heat);
+    }
+    if let Some(fraction) = read("vapour_fraction", Kind::NUMBER, Bound::Fraction)? {
+        film = film.with_vapour_fraction(fraction);
+    }
+    let velocity = read("velocity", Kind::VELOCITY, Bound::NonNegative)?.unwrap_or(0.0);
+    let viscosity = read("viscosity", Kind::VISCOSITY, Bound::Positive)?;
+    let density = read("density", Kind::DENSITY, Bound::Positive)?;
+    match (viscosity, density) {
+        _ if velocity == 0.0 => Ok(film),
+        (Some(viscosity), Some(density)) => Ok(film.with_flow(velocity, viscosity, density)),
+        _ => {
+            let key = if viscosity.is_none() {
+                "viscosity"
+            } else {
+                "density"
+            };
+            Err(section
+                .item()
+                .missing(key)
+                .with_help("a `velocity` needs the gas's `viscosity` and `density`"))
+        }
+    }
+}
+
+fn doubt_shielding(solution: &Solution, root: &Item) -> Option<Mistake> {
+    let change = solution
+        .shielding()
+        .filter(|&change| change > NOTABLE_SHIELDING)?;
+    let message = format!(
+        "the vapour's shielding is left out, and would change the heat flux by up to {:.0} %",
+        100.0 * change
+    );
+    let doubt = root.get("gas")?.key_place.mistake(message);
+    Some(doubt.with_help("to include it, add the gas film: film = {} under [gas]"))
 }
 
 /// Antoine's law, or a property.

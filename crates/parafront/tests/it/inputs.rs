@@ -40,6 +40,8 @@ macro_rules! cases {
 }
 
 cases! {
+    droplet_hot_gas,
+    droplet_humid_wind,
     table_ambiguous_dates: ["dates.csv:2:", "ambiguous", "date_format"],
     table_celsius,
     table_clock,
@@ -57,6 +59,42 @@ cases! {
     table_workbook,
     units_typed,
     units_wrong_kind: ["kind.toml:5:", "unit of time", "a length"],
+}
+
+#[test]
+fn a_droplet_without_its_film_warns_only_where_shielding_matters() {
+    let hot = Desk::with(fs::read(data("inputs/droplet-hot-gas.toml")).unwrap());
+    let bare = hot
+        .parafront("run case.toml --json --set gas.film=")
+        .says(0, &["warning", "shielding", "film = {}"])
+        .json();
+    assert_near(value(&bare, "extinction_time"), 9.6e-3, 5e-5);
+    assert_eq!(bare["warnings"].as_array().unwrap().len(), 1);
+    assert_eq!(hot.solve("--set gas.film={}"), hot.solve(""));
+    hot.parafront("check case.toml --set gas.film.velocity=1")
+        .says(2, &["`gas.film.viscosity` is missing"]);
+    hot.parafront("check case.toml --set gas.film.vapour_fraction=100%")
+        .says(2, &["--set:", "below 1"]);
+    let mild = Desk::with(fs::read(data("inputs/droplet-humid-wind.toml")).unwrap());
+    assert_eq!(
+        mild.parafront("run case.toml --set gas.film=")
+            .succeeded()
+            .stderr,
+        ""
+    );
+}
+
+#[test]
+fn a_smooth_pulse_of_any_width_delivers_its_heat() {
+    let desk = Desk::with(reference("ablation-unit"));
+    for width in [1e-3_f64, 1e-7] {
+        let flux = format!(
+            "--set end_time=1 --set tolerance=1e-5 --set surface.flux=0.01/(1+((t-0.3217)/{width:e})^2)^2"
+        );
+        let supplied = desk.solve(&flux)["energy"]["supplied"].as_f64().unwrap();
+        let exact = 0.01 * width * std::f64::consts::FRAC_PI_2;
+        assert_near(supplied, exact, 1e-4 * exact);
+    }
 }
 
 fn frozen_lake() -> Desk {
