@@ -128,6 +128,17 @@ fn frames_keep_their_times_when_the_output_times_change() {
 }
 
 #[test]
+fn a_stored_state_with_frames_numbers_new_ones_after_them() {
+    let desk = stored("diffusion");
+    fs::copy(data("saved/frames-v1.json"), desk.path("state.json")).unwrap();
+    desk.solve("--out out --resume state.json --set end_time=0.04 --set output.times=[0.03]");
+    assert_eq!(
+        series(&desk),
+        [("0002".into(), 0.03), ("final".into(), 0.04)]
+    );
+}
+
+#[test]
 fn a_series_leaves_out_the_frames_of_another_run() {
     let desk = Desk::with(ROD);
     desk.solve("--out out --save-state --set output.times=[0.02,0.04]");

@@ -111,7 +111,10 @@ fn turned(rows: &[Row], argument: Argument) -> Option<Vec<Row>> {
         row.data_columns().next() >= Some(labels)
             && (0..labels).any(|column| row.class(column) == Class::Text)
     };
-    let is_argument = (0..labels).any(|column| heading::names(first.text(column), argument));
+    // Rows labelled `day 1`, `day 2` and so on are ordinary rows.
+    let names_argument =
+        |row: &Row| (0..labels).any(|column| heading::names(row.text(column), argument));
+    let is_argument = names_argument(first) && !with_data().take(MOST_ROWS).all(names_argument);
     let is_headed = rows
         .iter()
         .take_while(|row| row.span() != first.span())

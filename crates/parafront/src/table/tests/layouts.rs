@@ -13,6 +13,7 @@ fn layouts_give_the_same_numbers() {
         "Run 5\ntau h\n0 0\n1.5 2000.5\n3 -40\n",
         "Gain;10\nseconds;d\n0;0\n1.5;2000.5\n3;-40\n",
         "Units: SI\nx h\n0 0\n1.5 2000.5\n3 -40\n",
+        "day 1,0,0\nday 2,1.5,2000.5\nday 3,3,-40\n",
         "sep=;\nZeit;Fluss\n0;0\n1,5;2.000,5\n3;−40\n",
         "time\tflux\n0\t0\n1,5\t2 000,5\n3\t-4,0E+01\n",
         "time\t\tflux\n0\t\t0\n1.5\t2000.5\n3\t\t-40\n",
