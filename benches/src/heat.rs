@@ -92,7 +92,7 @@ impl RowFunction for Torch {
         }
         let bell = |distance: f64| (-(distance / 1e-3).powi(2)).exp();
         let [_, y, z] = row.origin();
-        let across = 2.5e11 * bell(y.hypot(z));
+        let across = 2.5e11 * bell((y * y + z * z).sqrt());
         ALONG_X.with_borrow_mut(|(found_at, factors)| {
             if *found_at != time || factors.len() != out.len() {
                 factors.clear();

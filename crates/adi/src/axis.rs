@@ -20,16 +20,19 @@ impl Axis {
     pub const ALL: [Axis; 3] = [Axis::X, Axis::Y, Axis::Z];
 
     /// This axis's place in a [`Point`](crate::Point) or a shape.
+    #[inline]
     pub const fn index(self) -> usize {
         self as usize
     }
 
     /// The sides at the low and the high end of this axis.
+    #[inline]
     pub const fn sides(self) -> [Side; 2] {
         [Side::ALL[2 * self.index()], Side::ALL[2 * self.index() + 1]]
     }
 
     /// The other two axes, in order.
+    #[inline]
     pub const fn others(self) -> [Axis; 2] {
         match self {
             Axis::X => [Axis::Y, Axis::Z],
@@ -76,16 +79,19 @@ impl Side {
     ];
 
     /// This side's place in [`Side::ALL`].
+    #[inline]
     pub const fn index(self) -> usize {
         self as usize
     }
 
     /// The axis normal to this side.
+    #[inline]
     pub const fn axis(self) -> Axis {
         Axis::ALL[self.index() / 2]
     }
 
     /// Whether this side is at the high end of its axis.
+    #[inline]
     pub const fn is_max(self) -> bool {
         self.index() % 2 == 1
     }

@@ -131,21 +131,25 @@ impl Grid {
     }
 
     /// The number of axes: 1, 2 or 3.
+    #[inline]
     pub fn dimension(&self) -> usize {
         self.dimension
     }
 
     /// The axes that the grid has.
+    #[inline]
     pub fn axes(&self) -> &'static [Axis] {
         &Axis::ALL[..self.dimension]
     }
 
     /// The sides that the grid has.
+    #[inline]
     pub fn sides(&self) -> &'static [Side] {
         &Side::ALL[..2 * self.dimension]
     }
 
     /// The number of nodes along each axis.
+    #[inline]
     pub fn shape(&self) -> [usize; 3] {
         Axis::ALL.map(|axis| self.nodes(axis).len())
     }
@@ -156,11 +160,13 @@ impl Grid {
     }
 
     /// The number of intervals along an axis.
+    #[inline]
     pub fn intervals(&self, axis: Axis) -> usize {
         self.nodes(axis).len() - 1
     }
 
     /// The node positions along an axis.
+    #[inline]
     pub fn nodes(&self, axis: Axis) -> &[f64] {
         &self.lines[axis.index()].nodes
     }
@@ -171,6 +177,7 @@ impl Grid {
     }
 
     /// This axis's factor in the volume of each node's cell: its width, but along a radius.
+    #[inline]
     pub fn volumes(&self, axis: Axis) -> &[f64] {
         &self.lines[axis.index()].volumes
     }
@@ -216,6 +223,7 @@ impl Grid {
     }
 
     /// How far apart in memory two neighbours along an axis are.
+    #[inline]
     pub fn stride(&self, axis: Axis) -> usize {
         self.shape()[..axis.index()].iter().product()
     }

@@ -32,8 +32,8 @@ impl Span {
     #[inline(always)]
     pub(super) fn of(values: &[f64]) -> Self {
         let (chunks, rest) = values.as_chunks::<LANES>();
+        // Two loops, because the compiler interleaves the lanes of one that does both.
         let mut lows = [f64::INFINITY; LANES];
-        let mut highs = [f64::NEG_INFINITY; LANES];
         for chunk in chunks {
             for lane in 0..LANES {
                 lows[lane] = if chunk[lane] < lows[lane] {
@@ -41,6 +41,11 @@ impl Span {
                 } else {
                     lows[lane]
                 };
+            }
+        }
+        let mut highs = [f64::NEG_INFINITY; LANES];
+        for chunk in chunks {
+            for lane in 0..LANES {
                 highs[lane] = if chunk[lane] > highs[lane] {
                     chunk[lane]
                 } else {
@@ -49,8 +54,11 @@ impl Span {
             }
         }
         let mut span = Self::EMPTY;
-        for (low, high) in lows.into_iter().zip(highs) {
-            span.merge(Self { low, high });
+        for lane in 0..LANES {
+            span.merge(Self {
+                low: lows[lane],
+                high: highs[lane],
+            });
         }
         for &value in rest {
             span.include(value);
@@ -94,6 +102,10 @@ impl Span {
 
     pub(super) fn width(self) -> f64 {
         self.high - self.low
+    }
+
+    pub(super) fn magnitude(self) -> f64 {
+        self.high.max(-self.low)
     }
 
     /// How far `other` reaches beyond this span; not positive if it lies within.

@@ -191,42 +191,59 @@ impl Conduction {
         }
     }
 
+    /// The coupling of the row that starts at `first` to its neighbour towards `side`, and where that
+    /// starts. Beyond the grid the coupling is zero, and the row stands in for its neighbour.
+    #[inline(always)]
+    fn beside(&self, side: Side, index: usize, first: usize, stride: usize) -> (f64, usize) {
+        let coupling = self.couplings[side.index()][index];
+        match (coupling > 0.0, side.is_max()) {
+            (false, _) => (coupling, first),
+            (true, false) => (coupling, first - stride),
+            (true, true) => (coupling, first + stride),
+        }
+    }
+
     /// The rates along one row, in W/m³.
     #[inline(always)]
     pub(super) fn row_rates(&self, row: usize, potential: &[f64], rates: &mut [f64]) {
         let [nx, ny, _] = self.body.grid.shape();
         let indices = [0, row % ny, row / ny];
         let first = row * nx;
+        let rates = &mut rates[..nx];
+        let (to_south, south) = self.beside(Side::YMin, indices[1], first, nx);
+        let (to_north, north) = self.beside(Side::YMax, indices[1], first, nx);
+        let (to_below, below) = self.beside(Side::ZMin, indices[2], first, nx * ny);
+        let (to_above, above) = self.beside(Side::ZMax, indices[2], first, nx * ny);
         let own = &potential[first..][..nx];
-        // Beyond a side the coupling is zero, and the row stands in for its neighbour.
-        let neighbour = |side: Side, stride: usize| {
-            let coupling = self.couplings[side.index()][indices[side.axis().index()]];
-            let start = match (coupling > 0.0, side.is_max()) {
-                (false, _) => first,
-                (true, false) => first - stride,
-                (true, true) => first + stride,
-            };
-            (coupling, &potential[start..][..nx])
-        };
-        let (to_south, south) = neighbour(Side::YMin, nx);
-        let (to_north, north) = neighbour(Side::YMax, nx);
-        let (to_below, below) = neighbour(Side::ZMin, nx * ny);
-        let (to_above, above) = neighbour(Side::ZMax, nx * ny);
+        let south = &potential[south..][..nx];
+        let north = &potential[north..][..nx];
+        let below = &potential[below..][..nx];
+        let above = &potential[above..][..nx];
         let to_west = &self.couplings[Side::XMin.index()][..nx];
         let to_east = &self.couplings[Side::XMax.index()][..nx];
-        let rates = &mut rates[..nx];
-        let across = |i: usize| {
-            to_south * (south[i] - own[i])
-                + to_north * (north[i] - own[i])
-                + to_below * (below[i] - own[i])
-                + to_above * (above[i] - own[i])
+        // The ends of a row reach into the rows before and after it, with a coupling of zero. That
+        // spares the loop its special cases, but for the first and the last row of all.
+        let surrounded = first
+            .checked_sub(1)
+            .and_then(|before| potential.get(before..first + nx + 1));
+        let (west, east) = match surrounded {
+            Some(wider) => (&wider[..nx], &wider[2..][..nx]),
+            None => (own, own),
         };
-        rates[0] = across(0) + to_east[0] * (own[1] - own[0]);
-        for i in 1..nx - 1 {
-            rates[i] =
-                across(i) + to_west[i] * (own[i - 1] - own[i]) + to_east[i] * (own[i + 1] - own[i]);
+        for i in 0..nx {
+            let along_x = to_west[i] * (west[i] - own[i]) + to_east[i] * (east[i] - own[i]);
+            let along_y = to_south * (south[i] - own[i]) + to_north * (north[i] - own[i]);
+            let along_z = to_below * (below[i] - own[i]) + to_above * (above[i] - own[i]);
+            rates[i] = along_x + along_y + along_z;
         }
-        rates[nx - 1] = across(nx - 1) + to_west[nx - 1] * (own[nx - 2] - own[nx - 1]);
+        if surrounded.is_none() {
+            for i in 1..nx {
+                rates[i] += to_west[i] * (own[i - 1] - own[i]);
+            }
+            for i in 0..nx - 1 {
+                rates[i] += to_east[i] * (own[i + 1] - own[i]);
+            }
+        }
 
         for index in self.body.irregular_in(row) {
             rates[self.body.irregular[index].node - first] = self.irregular_rates[index];

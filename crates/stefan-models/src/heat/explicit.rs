@@ -11,7 +11,7 @@ use super::source::Sources;
 use super::step::{Arrays, Outcome};
 
 /// At the very limit of stability the fastest mode is not damped.
-const MARGIN: f64 = 1.1;
+const MARGIN: f64 = 1.05;
 /// The estimate of the error needs an inner stage of order 2.
 const MIN_STAGES: usize = 3;
 
@@ -90,8 +90,9 @@ pub(super) fn step(
         first_rates,
         spare,
         scratch: [mut potential, mut next_potential],
-        row,
+        rows: [row, zeros],
     } = arrays;
+    zeros.fill(0.0);
     let length = row.len();
     let h = trial.step_size;
     // The sources are costly, and linear in time within a step is accurate enough for order 2.
@@ -126,12 +127,9 @@ pub(super) fn step(
         if stage == 1 {
             first_power = power;
         }
-        let Weights {
-            mu,
-            nu,
-            mu_tilde,
-            gamma_tilde,
-        } = weights;
+        let Weights { mu, nu, .. } = weights;
+        let mu_tilde = h * weights.mu_tilde;
+        let gamma_tilde = h * weights.gamma_tilde;
         let conduction = &*conduction;
         conduction.body.simd.run(
             #[inline(always)]
@@ -139,29 +137,28 @@ pub(super) fn step(
                 for (number, first) in (0..start.len()).step_by(length).enumerate() {
                     let rates = &mut row[..length];
                     conduction.row_rates(number, potential, rates);
-                    if !early.rates.is_empty() {
-                        let ends = early.rates[first..][..length]
-                            .iter()
-                            .zip(&late.rates[first..][..length]);
-                        for (rate, (early, late)) in rates.iter_mut().zip(ends) {
-                            *rate += early + fraction * (late - early);
-                        }
-                    }
                     let start = &start[first..][..length];
                     let first_rates = &mut first_rates[first..][..length];
                     let older = &mut older[first..][..length];
                     let newer = &mut newer[first..][..length];
-                    if stage == 1 {
-                        first_rates.copy_from_slice(rates);
-                        newer.fill(0.0);
-                        older.fill(0.0);
-                    }
+                    let early = early.row(number).unwrap_or(zeros);
+                    let late = late.row(number).unwrap_or(zeros);
+                    let (early, late) = (&early[..length], &late[..length]);
                     // The row of rates becomes that of the new enthalpies.
-                    for i in 0..length {
-                        older[i] = mu * newer[i]
-                            + nu * older[i]
-                            + h * (mu_tilde * rates[i] + gamma_tilde * first_rates[i]);
-                        rates[i] = start[i] + older[i];
+                    if stage == 1 {
+                        for i in 0..length {
+                            first_rates[i] = rates[i] + early[i];
+                            newer[i] = 0.0;
+                            older[i] = mu_tilde * first_rates[i];
+                            rates[i] = start[i] + older[i];
+                        }
+                    } else {
+                        for i in 0..length {
+                            let rate = rates[i] + (early[i] + fraction * (late[i] - early[i]));
+                            older[i] = (mu * newer[i] + nu * older[i])
+                                + (mu_tilde * rate + gamma_tilde * first_rates[i]);
+                            rates[i] = start[i] + older[i];
+                        }
                     }
                     if stage == inner_stage {
                         inner[first..][..length].copy_from_slice(older);

@@ -3,6 +3,11 @@
 pub(super) const LANES: usize = 8;
 
 #[inline(always)]
+fn total([a, b, c, d, e, f, g, h]: [f64; LANES]) -> f64 {
+    ((a + e) + (c + g)) + ((b + f) + (d + h))
+}
+
+#[inline(always)]
 pub(super) fn sum(values: &[f64]) -> f64 {
     let (chunks, rest) = values.as_chunks::<LANES>();
     let mut sums = [0.0; LANES];
@@ -11,7 +16,7 @@ pub(super) fn sum(values: &[f64]) -> f64 {
             sums[lane] += chunk[lane];
         }
     }
-    sums.iter().chain(rest).sum()
+    total(sums) + rest.iter().sum::<f64>()
 }
 
 #[inline(always)]
@@ -25,5 +30,5 @@ pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
         }
     }
     let rest = a_rest.iter().zip(b_rest).map(|(a, b)| a * b);
-    sums.into_iter().chain(rest).sum()
+    total(sums) + rest.sum::<f64>()
 }

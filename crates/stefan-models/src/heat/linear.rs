@@ -264,6 +264,5 @@ impl Krylov {
 
 /// The greatest magnitude.
 pub(super) fn greatest(values: &[f64]) -> f64 {
-    let span = Span::of(values);
-    span.high.max(-span.low)
+    Span::of(values).magnitude()
 }

@@ -8,6 +8,8 @@ use super::regions::Layout;
 use super::{Error, Problem};
 
 const NAME: &str = "source";
+/// A row whose rates are all below this fraction of the greatest is lost in the rounding of the total.
+const NEGLIGIBLE: f64 = 1e-20;
 
 /// The source at every node, at one time.
 #[derive(Debug, Default)]
@@ -19,6 +21,34 @@ pub(super) struct Release {
     /// The temperatures towards which it drives the body.
     pub(super) span: Span,
     time: Option<f64>,
+    /// The greatest magnitude in each row along x, and in all.
+    sizes: Vec<f64>,
+    size: f64,
+}
+
+impl Release {
+    fn new(grid: &Grid, rates: Vec<f64>) -> Result<Self, Error> {
+        let span = Span::of(&rates);
+        Ok(Self {
+            power: grid.integral(&rates)?,
+            span: span.reach_of_heating(),
+            time: None,
+            sizes: rates
+                .chunks(grid.shape()[0])
+                .map(|row| Span::of(row).magnitude())
+                .collect(),
+            size: span.magnitude(),
+            rates,
+        })
+    }
+
+    /// The rates along a row, unless there are none to speak of. Not reading them saves memory traffic.
+    #[inline(always)]
+    pub(super) fn row(&self, number: usize) -> Option<&[f64]> {
+        let counts = *self.sizes.get(number)? > NEGLIGIBLE * self.size;
+        let length = self.rates.len() / self.sizes.len();
+        counts.then(|| &self.rates[number * length..][..length])
+    }
 }
 
 /// A source that is read at the nodes, again and again.
@@ -85,12 +115,12 @@ impl Sources {
         }
         let mut releases = <[Release; 2]>::default();
         if !varying.is_empty() {
-            releases[0].rates = grid.zeros()?;
-            releases[1].rates = grid.zeros()?;
+            releases = [
+                Release::new(grid, grid.zeros()?)?,
+                Release::new(grid, grid.zeros()?)?,
+            ];
         } else if !steady.is_empty() {
-            releases[0].power = grid.integral(&steady)?;
-            releases[0].span = Span::of(&steady).reach_of_heating();
-            releases[0].rates = std::mem::take(&mut steady);
+            releases[0] = Release::new(grid, std::mem::take(&mut steady))?;
         }
         Ok(Self {
             grid: grid.clone(),
@@ -182,8 +212,11 @@ impl Sources {
                 }
             }
             release.power += power * y[number % y.len()] * z[number / y.len()];
-            span.merge(Span::of(rates));
+            let of_row = Span::of(rates);
+            release.sizes[number] = of_row.magnitude();
+            span.merge(of_row);
         }
+        release.size = span.magnitude();
         release.span = span.reach_of_heating();
         release.time = Some(time);
         Ok(())

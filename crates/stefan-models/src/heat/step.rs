@@ -13,10 +13,13 @@ use super::table::Extremes;
 use super::{Error, State, explicit};
 
 /// For each dimension, the stages at which an explicit step costs about as much as an implicit one.
-const MAX_STAGES: [usize; 3] = [12, 60, 80];
+const MAX_STAGES: [usize; 3] = [12, 100, 120];
 /// The tolerance bounds this times h²·H″. A step of either method errs by about this times h³·H‴, so
 /// over the time in which the solution changes the errors add up to about the tolerance.
 const ERROR_CONSTANT: f64 = 0.05;
+/// Kinks make the estimate jump from step to step, and a shorter step would meet the same kink. While
+/// a front moves, a step within this factor of the tolerance is kept, and the next one is shortened.
+const KINK: f64 = 3.0;
 /// The tolerance refers to the span of the temperatures, but at least to this fraction of the highest.
 const LEAST_SPAN: f64 = 1e-6;
 /// No error below this fraction of the highest temperature is asked for.
@@ -39,8 +42,8 @@ pub(super) struct Arrays<'a> {
     pub(super) first_rates: &'a mut [f64],
     pub(super) spare: &'a mut [f64],
     pub(super) scratch: [&'a mut [f64]; 2],
-    /// As long as a row along x.
-    pub(super) row: &'a mut [f64],
+    /// Each as long as a row along x.
+    pub(super) rows: [&'a mut [f64]; 2],
 }
 
 pub(super) struct Outcome {
@@ -140,7 +143,7 @@ impl Stepper {
             first_rates,
             spare,
             scratch: [temperature, liquid],
-            row: &mut self.rows[0],
+            rows: self.rows.each_mut().map(Vec::as_mut_slice),
         };
         let dimension = self.conduction.body.grid.dimension();
         let outcome = if stages <= MAX_STAGES[dimension - 1] && !self.sources.is_coupled() {
@@ -214,7 +217,7 @@ impl Stepper {
     /// chord at the inner stage.
     ///
     /// A node's temperature has a kink when a front passes it. The error there is local and soon
-    /// diffuses, so the norm is a root mean square. Its weights are the nodes' changes, so that
+    /// diffuses, so the norm is a mean. Its weights are the nodes' changes, so that
     /// parts of the grid in which nothing happens do not dilute it.
     fn error_ratio(&mut self, state: &State, fraction: f64, allowed: f64, tolerance: f64) -> f64 {
         let body: &Body = &self.conduction.body;
@@ -238,6 +241,7 @@ impl Stepper {
             rows: &mut self.rows,
             sum: 0.0,
             total: 0.0,
+            changes_phase: false,
         };
         body.simd.run(
             #[inline(always)]
@@ -255,10 +259,15 @@ impl Stepper {
             };
             norm.add(irregular.node, 1, [of_cell(0), of_cell(1)]);
         }
-        if norm.total == 0.0 {
+        let ratio = if norm.total == 0.0 {
             0.0
         } else {
-            (norm.sum / norm.total).sqrt()
+            norm.sum / norm.total
+        };
+        if norm.changes_phase && (1.0..=KINK).contains(&ratio) {
+            1.0
+        } else {
+            ratio
         }
     }
 }
@@ -271,9 +280,10 @@ struct Norm<'a> {
     fraction: f64,
     is_held: &'a [bool],
     rows: &'a mut [Vec<f64>; 2],
-    /// Of the weighted squares, and of the weights.
+    /// Of the weighted errors, and of the weights.
     sum: f64,
     total: f64,
+    changes_phase: bool,
 }
 
 impl Norm<'_> {
@@ -287,8 +297,8 @@ impl Norm<'_> {
         let liquid_after = &self.liquid[1][first..][..count];
         let inner = &self.inner[first..][..count];
         let is_held = &self.is_held[first..][..count];
-        let [squares, weights] = &mut *self.rows;
-        let squares = &mut squares[..count];
+        let [errors, weights] = &mut *self.rows;
+        let errors = &mut errors[..count];
         let weights = &mut weights[..count];
         for i in 0..count {
             let scale = if liquid_before[i] == liquid_after[i] {
@@ -299,10 +309,11 @@ impl Norm<'_> {
             let scale = if is_held[i] { 0.0 } else { scale };
             let change = end[i] - start[i];
             let error = scale * factor * (inner[i] - self.fraction * change);
-            squares[i] = error * error;
+            errors[i] = error.abs();
             weights[i] = (scale * change).abs() + error.abs();
         }
-        self.sum += dot(squares, weights);
+        self.changes_phase = self.changes_phase || liquid_before != liquid_after;
+        self.sum += dot(errors, weights);
         self.total += lanes::sum(weights);
     }
 }
