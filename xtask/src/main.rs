@@ -1,5 +1,6 @@
 //! The project's own tasks, run as `cargo xtask TASK`.
 
+mod audit;
 mod install;
 mod peers;
 mod reproduce;
@@ -18,6 +19,8 @@ enum Task {
     Reproduce(reproduce::Arguments),
     /// Time the solvers beside LAPACK, py-pde, SciPy and CVODE
     Peers(peers::Arguments),
+    /// Try the error bars on seeded random problems
+    Audit(audit::Arguments),
     /// Try the last commit as a new user would: depend on, install and run it outside the checkout
     Install,
 }
@@ -26,6 +29,7 @@ fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Reproduce(arguments) => reproduce::run(&arguments),
         Task::Peers(arguments) => peers::run(&arguments),
+        Task::Audit(arguments) => audit::run(&arguments),
         Task::Install => install::run(),
     };
     match outcome {

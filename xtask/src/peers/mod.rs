@@ -3,6 +3,7 @@
 mod banded;
 mod cases;
 mod diffusion;
+mod melting;
 mod python;
 
 use anyhow::Result;
@@ -24,6 +25,7 @@ const GROUPS: &[Group] = &[
     ("threads", diffusion::threads),
     ("barenblatt", diffusion::barenblatt),
     ("taxis", taxis),
+    ("melting", melting::melting),
     ("ablation", cases::ablation),
     ("fronts", cases::fronts),
     ("formulas", cases::formulas),

@@ -1,0 +1,54 @@
+//! Seeded random problems, on which every error bar must cover the true error.
+
+mod studies;
+
+use anyhow::{Result, ensure};
+use clap::ValueEnum;
+
+/// A set of families of problems.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Group {
+    /// The bars of `parafront converge`
+    Studies,
+}
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// The groups to audit; all by default
+    groups: Vec<Group>,
+    #[command(flatten)]
+    options: Options,
+}
+
+/// Which problems of a group are drawn.
+#[derive(clap::Args)]
+struct Options {
+    /// The seed, which with its number fixes a problem
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// How many problems to draw for each group
+    #[arg(long, default_value_t = 100)]
+    count: usize,
+    /// The number of the first problem
+    #[arg(long, default_value_t = 0)]
+    first: usize,
+    /// Draw from this family only; with `--count 1`, print the problem too
+    #[arg(long)]
+    family: Option<String>,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Result<()> {
+    let groups = match arguments.groups.as_slice() {
+        [] => Group::value_variants(),
+        chosen => chosen,
+    };
+    let options = &arguments.options;
+    let mut faulty = 0;
+    for group in groups {
+        faulty += match group {
+            Group::Studies => studies::run(options)?,
+        };
+    }
+    ensure!(faulty == 0, "{faulty} problems have a fault");
+    Ok(())
+}
