@@ -12,6 +12,8 @@ use crate::problem::STEFAN_BOLTZMANN;
 /// A load that is read only once is averaged over so many points in each half of a cell, along each
 /// axis. Others are read at one, which is still exact for a patch that ends on a node.
 const STEADY_SAMPLES: usize = 16;
+/// A sample at the end of an axis lies this fraction inside.
+const INSET: f64 = 1e-6;
 /// The relative change of temperature by which a function's slope is found.
 pub(super) const NUDGE: f64 = 1e-7;
 
@@ -158,8 +160,18 @@ impl Samples {
             for part in 0..2 * per_half {
                 let low = end(part);
                 let high = end(part + 1);
-                samples.positions.push(low.midpoint(high));
-                samples.indices.push(i + part / per_half);
+                let index = i + part / per_half;
+                // Conduction to a node at an end is taken at that node. A load must be too, or their
+                // mismatch costs a logarithm in the order where two loaded sides meet.
+                let is_end = index == 0 || index == grid.intervals(axis);
+                let node = grid.nodes(axis)[index];
+                let middle = low.midpoint(high);
+                samples.positions.push(if is_end {
+                    node + INSET * (middle - node)
+                } else {
+                    middle
+                });
+                samples.indices.push(index);
                 samples.measures.push(match axis {
                     Axis::X => grid.geometry().volume(low, high),
                     Axis::Y | Axis::Z => high - low,

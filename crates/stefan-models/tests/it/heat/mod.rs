@@ -2,6 +2,7 @@
 
 mod laws;
 mod orders;
+mod wall;
 
 use adi::{Field, Function, Geometry, Grid, Point, Side, StepControl, Stepping};
 use stefan_models::heat::{Face, Problem, Region, Solver, State};

@@ -129,7 +129,7 @@ fn manufactured_solutions_are_of_order_two() {
             greatest_error(state.temperature(), |point| wave.temperature(point, 0.3))
         };
         println!("{geometry} in {dimension} dimensions");
-        let coarse = if dimension == 3 { 8 } else { 24 };
+        let coarse = if dimension == 3 { 6 } else { 12 };
         assert_order_two([coarse, 2 * coarse].map(error));
     }
 }
