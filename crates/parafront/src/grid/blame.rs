@@ -126,6 +126,7 @@ fn key_of<'a>(input: Input, root: &'a Item, species: Option<&'a Item>) -> Option
         // With an exchange, the solver's flux is made of all the side's keys.
         Input::SideFlux(which) if side(which)?.get("transfer").is_some() => side(which),
         Input::SideFlux(which) => on_side(which, "flux"),
+        Input::SideRegion(which) => on_side(which, "where"),
         Input::SideTransfer(which) => on_side(which, "transfer"),
         Input::Setting("dimension") => root.at("solver.scheme"),
         Input::Setting(name) => root

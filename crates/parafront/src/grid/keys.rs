@@ -196,8 +196,16 @@ impl Keys<'_> {
         }
     }
 
+    /// The capacity of an equation or a species. It is read before that one's other coefficients.
+    pub(crate) fn capacity(&mut self, section: Section<'_>) -> Result<Option<Function>, Mistake> {
+        self.has_capacity = section.optional("capacity").is_some();
+        section.read("capacity", |item| {
+            self.of_position(item, Kind::ANY_DIFFERENCE, Bound::Positive)
+        })
+    }
+
     /// With a capacity, a coefficient of this kind has that capacity's unit as a factor.
-    pub(super) fn transport_kind(&self, kind: Kind) -> Kind {
+    pub(crate) fn transport_kind(&self, kind: Kind) -> Kind {
         if self.has_capacity {
             Kind::ANY_DIFFERENCE
         } else {

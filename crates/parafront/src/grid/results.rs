@@ -106,7 +106,6 @@ impl Gauge {
 }
 
 /// The integral of a field, as a model reports it.
-#[derive(Default)]
 pub(crate) struct Integral {
     /// A factor at each node, such as a capacity.
     pub(crate) weights: Option<Field>,

@@ -10,7 +10,7 @@ use crate::{
     units::Kind,
 };
 
-const SIDE_KEYS: [&str; 4] = ["value", "flux", "transfer", "ambient"];
+const SIDE_KEYS: [&str; 5] = ["value", "flux", "transfer", "ambient", "where"];
 
 impl Keys<'_> {
     /// The item that sets each side, for those that have one. A named side goes before `all`,
@@ -85,10 +85,21 @@ impl Keys<'_> {
         }
     }
 
-    /// A side with a given value, or with a given flux and exchange. `bound` holds for values of u.
+    /// A side with a given value, with a given flux and exchange, or with a part of each. `bound`
+    /// holds for values of u.
     pub(crate) fn condition(&mut self, item: &Item, bound: Bound) -> Result<Boundary, Mistake> {
         let side = item.section(&SIDE_KEYS)?;
-        side.exclude("value", &SIDE_KEYS[1..])?;
+        let part = side.read("where", |item| {
+            self.of_position(item, Kind::NUMBER, Bound::Any)
+        })?;
+        if part.is_some() {
+            side.required("value")?;
+        } else {
+            let help =
+                "`where` gives the value to a part of the side, and the rest takes the other keys";
+            side.exclude("value", &SIDE_KEYS[1..])
+                .map_err(|mistake| mistake.with_help(help))?;
+        }
         let value = side.read("value", |item| self.function(item, Kind::ANY, bound))?;
         let transfer_kind = self.transport_kind(Kind::VELOCITY);
         let mut read = |key, kind, bound| side.read(key, |item| self.coupled(item, kind, bound));
@@ -105,7 +116,12 @@ impl Keys<'_> {
             }
         };
         match (value, exchange) {
-            (Some(value), _) => Ok(Boundary::dirichlet(value)),
+            (Some(value), rest) => Ok(match part {
+                Some(part) => {
+                    Boundary::dirichlet_where(value, part, rest.unwrap_or_else(Boundary::closed))
+                }
+                None => Boundary::dirichlet(value),
+            }),
             (None, Some(exchange)) => Ok(exchange),
             (None, None) => Err(item.mistake(format!(
                 "needs {}",

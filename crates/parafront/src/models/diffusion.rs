@@ -58,6 +58,7 @@ fn read(top: Section<'_>, reader: &Reader<'_>) -> Result<model::Problem, Mistake
 
 struct Diffusion {
     initial: Function,
+    capacity: Option<Function>,
     diffusivity: Diffusivity,
     exponent: f64,
     law: Option<WithSlope>,
@@ -91,6 +92,7 @@ impl Diffusion {
             "equation",
             &[
                 "initial",
+                "capacity",
                 "diffusivity",
                 "exponent",
                 "law",
@@ -98,6 +100,7 @@ impl Diffusion {
                 "source",
             ],
         )?;
+        let capacity = keys.capacity(equation)?;
         equation.exclude("law", &["exponent"])?;
         let absorption = equation.read("absorption", |item| {
             let term = item.section(&["rate", "exponent"])?;
@@ -160,6 +163,7 @@ impl Diffusion {
             diffusivity: equation
                 .read("diffusivity", |item| keys.diffusivity(item))?
                 .unwrap_or(1.0.into()),
+            capacity,
             exponent: exponent.unwrap_or(1.0),
             law: equation
                 .read("law", |item| {
@@ -180,6 +184,9 @@ impl Diffusion {
             .with_diffusivity(self.diffusivity.clone())
             .with_exponent(self.exponent)
             .with_boundaries(self.boundaries.clone());
+        if let Some(capacity) = &self.capacity {
+            problem = problem.with_capacity(capacity.clone());
+        }
         if let Some(law) = &self.law {
             problem = problem.with_law(law.clone());
         }
@@ -231,7 +238,10 @@ impl Simulation for Solver {
     }
 
     fn integral(&self, _: usize) -> Integral {
-        Integral::default()
+        Integral {
+            weights: self.capacity().cloned(),
+            origin: 0.0,
+        }
     }
 
     fn extinction_time(&self) -> Option<f64> {

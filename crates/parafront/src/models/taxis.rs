@@ -18,7 +18,7 @@ use crate::{
     grid::{
         self, Equations, GridCase, Integral, Keys, Presentation, Simulation, Start, axes, functions,
     },
-    input::document::Section,
+    input::document::{Item, Section},
     limits,
     output::Steps,
     schema::{Bound, Quantity, Reader, Variables},
@@ -34,8 +34,10 @@ pub(super) const MODEL: Model = Model {
     read,
 };
 
-const SPECIES_KEYS: [&str; 6] = [
+const SPECIES_KEYS: [&str; 8] = [
     "initial",
+    "signed",
+    "capacity",
     "diffusivity",
     "velocity",
     "taxis",
@@ -75,6 +77,8 @@ struct Taxis {
 struct Member {
     name: String,
     initial: Function,
+    signed: bool,
+    capacity: Option<Function>,
     diffusivity: Diffusivity,
     velocity: Vec<Function>,
     taxis: Vec<(String, Formula)>,
@@ -84,6 +88,13 @@ struct Member {
 
 impl Member {
     fn read(section: Section<'_>, keys: &mut Keys<'_>, names: &[String]) -> Result<Self, Mistake> {
+        let signed = section.read("signed", Item::flag)?.unwrap_or(false);
+        let bound = if signed {
+            Bound::Any
+        } else {
+            Bound::NonNegative
+        };
+        let capacity = keys.capacity(section)?;
         let velocity = section.read("velocity", |item| {
             let components = axes::per_axis(item, keys.dimension)?;
             if keys.dimension > 1 {
@@ -91,7 +102,7 @@ impl Member {
             }
             components
                 .into_iter()
-                .map(|item| keys.function(item, Kind::VELOCITY, Bound::Any))
+                .map(|item| keys.coupled(item, keys.transport_kind(Kind::VELOCITY), Bound::Any))
                 .collect()
         })?;
         let taxis = section.read("taxis", |item| {
@@ -113,11 +124,13 @@ impl Member {
         {
             let boundary = match Keys::side_word(item, &words)? {
                 Some(word) => word,
-                None => Some(keys.condition(item, Bound::NonNegative)?),
+                None => Some(keys.condition(item, bound)?),
             };
             sides.push((side, boundary));
         }
         Ok(Self {
+            signed,
+            capacity,
             name: section.item().key.clone(),
             initial: keys.initial(section.required("initial")?, Kind::ANY)?,
             diffusivity: section
@@ -131,8 +144,12 @@ impl Member {
 
     fn on(&self, grid: &Grid, time: f64, count: usize) -> Result<Species, Error> {
         let initial = Field::sample(grid, "initial", &self.initial, time)?;
-        let mut species =
-            Species::new(&self.name, initial).with_diffusivity(self.diffusivity.clone());
+        let mut species = Species::new(&self.name, initial)
+            .with_diffusivity(self.diffusivity.clone())
+            .with_signed(self.signed);
+        if let Some(capacity) = &self.capacity {
+            species = species.with_capacity(capacity.clone());
+        }
         for (axis, component) in Axis::ALL.into_iter().zip(&self.velocity) {
             species = species.with_velocity(axis, component.clone());
         }
@@ -249,8 +266,11 @@ impl Simulation for Solver {
         self.stats().into()
     }
 
-    fn integral(&self, _: usize) -> Integral {
-        Integral::default()
+    fn integral(&self, field: usize) -> Integral {
+        Integral {
+            weights: self.capacity(field).cloned(),
+            origin: 0.0,
+        }
     }
 
     fn save(&self, file: &mut dyn Write) -> io::Result<()> {

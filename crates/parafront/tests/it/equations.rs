@@ -36,11 +36,21 @@ macro_rules! cases {
 }
 
 cases! {
+    acid_invasion,
+    axisymmetric_quench,
+    barenblatt_disc,
+    burgers,
+    capacity_coated_plate,
+    event_cylinder,
     heat_capsule,
     heat_neumann,
     heat_range_alloy,
     heat_square_bar,
     heat_weld_sheet,
+    partial_side_strip,
+    radiating_slab,
+    signed_fitzhugh_nagumo,
+    sphere_flux,
 }
 
 /// Nothing changes, so the results are those of the initial field.
@@ -194,6 +204,43 @@ fn mistakes_of_geometry_are_named() {
     }
 }
 
+#[test]
+fn mistakes_in_the_terms_are_named() {
+    let desk = Desk::with(ROD);
+    for (settings, phrases) in [
+        (
+            "equation.capacity=0",
+            &["equation.capacity", "positive"][..],
+        ),
+        ("equation.capacity=x-0.5", &["capacity", "x-0.5"]),
+        ("equation.capacity=1+t", &["cannot depend on `t`"]),
+        ("boundary.x_max={value='u'}", &["cannot depend on `u`"]),
+        ("boundary.x_max={value=1,flux=1}", &["`where`"]),
+        ("boundary.x_max={flux=1,where=1}", &["x_max.value"]),
+        ("boundary.x_max={value=1,where='x<0.5'}", &["holds no node"]),
+    ] {
+        desk.parafront(&format!("run case.toml --set {settings}"))
+            .says(2, phrases);
+    }
+    let desk = Desk::with(case("burgers"));
+    desk.parafront("run case.toml --set species.u.velocity=[1,1]")
+        .says(2, &["one for each axis"]);
+    desk.parafront("run case.toml --set species.u.initial=-1")
+        .says(2, &["negative"]);
+}
+
+/// With the transfer coefficient u, the steady flux is u² = 6 − u.
+#[test]
+fn a_side_may_exchange_at_a_rate_that_follows_the_field() {
+    let desk = Desk::with(ROD);
+    let sides = "--set boundary={x_min={value=6},x_max={transfer='u',ambient='u',flux='-u^2'}}";
+    assert_near(
+        value(&desk.solve(&format!("{sides} --set end_time=20")), "u.min"),
+        2.0,
+        1e-6,
+    );
+}
+
 /// A probe and a peak between the nodes, whose linear interpolation hides the order.
 #[test]
 fn studies_read_between_the_nodes() {
@@ -201,7 +248,7 @@ fn studies_read_between_the_nodes() {
         "model = 'diffusion'
         end_time = 0.01
         tolerance = 1e-8
-        grid = { x = [0, 1], intervals = 16 }
+        grid = { x = [0, 1], intervals = 32 }
         equation.initial = 'cos(2*pi*(x - 0.3))'
         boundary.all = 'periodic'
         output.probes.p = [0.41]",

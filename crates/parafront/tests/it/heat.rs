@@ -41,6 +41,20 @@ fn a_resumed_run_has_the_same_bits() {
     assert!(value(&whole, "time.warm") < 200.0);
 }
 
+/// The sample is of the case below at t = 100.
+#[test]
+fn a_stored_state_of_version_1_opens_with_its_events() {
+    let desk = Desk::with(case("heat-neumann"));
+    fs::copy(data("saved/heat-v1.json"), desk.path("state.json")).unwrap();
+    let common = "--set grid.intervals=[12,1] --set events.cold={result='heat',value=-3.35e4}";
+    let whole = desk.solve(common);
+    let resumed = desk.solve(&format!("{common} --resume state.json"));
+    assert!(value(&resumed, "time.cold") < 100.0);
+    for name in ["time.cold", "heat", "liquid_volume"] {
+        assert_near(value(&resumed, name) / value(&whole, name), 1.0, 1e-3);
+    }
+}
+
 #[test]
 fn a_study_covers_neumanns_solution() {
     let desk = Desk::with(case("heat-neumann"));
