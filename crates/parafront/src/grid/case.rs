@@ -4,9 +4,9 @@ use adi::Point;
 
 use super::{
     axes::{self, Axes},
-    events::Threshold,
+    events::Thresholds,
     initial,
-    keys::{Keys, Stepping},
+    keys::{Keys, Stepping, named},
     results::Presentation,
     simulation::Equations,
 };
@@ -21,7 +21,7 @@ use crate::{
 
 pub(crate) struct GridCase {
     pub(super) presentation: Presentation,
-    pub(super) thresholds: Vec<Threshold>,
+    pub(super) thresholds: Thresholds,
     pub(super) axes: Axes,
     pub(super) equations: Box<dyn Equations>,
     pub(super) stepping: Stepping,
@@ -92,7 +92,7 @@ impl GridCase {
         Ok(Self {
             thresholds: top
                 .read("events", |item| {
-                    Threshold::read_all(item, reader, &presentation)
+                    Thresholds::read(item, reader, &presentation)
                 })?
                 .unwrap_or_default(),
             presentation,
@@ -105,29 +105,5 @@ impl GridCase {
             breakpoints: keys.breakpoints,
             probes,
         })
-    }
-}
-
-/// The entries of a table whose keys become the names of results.
-pub(crate) fn named(table: &Item, limit: usize) -> Result<&[Item], Mistake> {
-    let entries = table.entries()?;
-    if entries.is_empty() || entries.len() > limit {
-        return Err(table.key_place.mistake(format!(
-            "`{}` has {} entries, but needs from 1 to the limit of {limit}",
-            table.path,
-            entries.len()
-        )));
-    }
-    let is_unfit = |Item { key, .. }: &&Item| {
-        key.trim().is_empty()
-            || key.chars().count() > limits::NAME_LENGTH
-            || key.contains(char::is_control)
-    };
-    match entries.iter().find(is_unfit) {
-        Some(entry) => Err(entry.key_place.mistake(format!(
-            "a name has from 1 to {} printable characters",
-            limits::NAME_LENGTH
-        ))),
-        None => Ok(entries),
     }
 }

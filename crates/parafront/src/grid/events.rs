@@ -4,12 +4,16 @@ use adi::Event;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    case::{GridCase, named},
+    keys::named,
     results::{Gauge, Meter, Presentation},
 };
 use crate::{diagnostic::Mistake, input::document::Item, limits, schema::Reader, units::Kind};
 
-pub(super) struct Threshold {
+/// The events of a case, in the order of the solver's [`Event`]s.
+#[derive(Default)]
+pub(super) struct Thresholds(Vec<Threshold>);
+
+struct Threshold {
     name: String,
     gauge: Gauge,
     value: f64,
@@ -25,12 +29,12 @@ pub(super) struct Occurrence {
     time: f64,
 }
 
-impl Threshold {
-    pub(super) fn read_all(
+impl Thresholds {
+    pub(super) fn read(
         table: &Item,
         reader: &Reader<'_>,
         presentation: &Presentation,
-    ) -> Result<Vec<Self>, Mistake> {
+    ) -> Result<Self, Mistake> {
         let gauges: Vec<_> = presentation
             .gauges
             .iter()
@@ -44,18 +48,20 @@ impl Threshold {
             } else {
                 Kind::ANY
             };
-            Ok(Self {
+            Ok(Threshold {
                 name: item.key.clone(),
                 gauge: gauge.clone(),
                 value: reader.number(event.required("value")?, kind)?,
                 stops: event.read("stop", Item::flag)?.unwrap_or(false),
             })
         };
-        named(table, limits::EVENTS)?.iter().map(read).collect()
+        named(table, limits::EVENTS)?
+            .iter()
+            .map(read)
+            .collect::<Result<_, _>>()
+            .map(Self)
     }
-}
 
-impl GridCase {
     /// An event for each threshold. Those among the `earlier` ones have their times already.
     pub(super) fn events(&self, meter: &Meter, earlier: &[Occurrence]) -> Vec<Event> {
         let event = |threshold: &Threshold| {
@@ -68,11 +74,11 @@ impl GridCase {
                 .with_stop(threshold.stops)
                 .with_time(earlier.iter().find(is_same).map(|other| other.time))
         };
-        self.thresholds.iter().map(event).collect()
+        self.0.iter().map(event).collect()
     }
 
     fn occurred<'a>(&'a self, events: &[Event]) -> impl Iterator<Item = (&'a Threshold, f64)> {
-        let pairs = self.thresholds.iter().zip(events);
+        let pairs = self.0.iter().zip(events);
         pairs.filter_map(|(threshold, event)| Some((threshold, event.time()?)))
     }
 

@@ -63,7 +63,7 @@ impl GridCase {
             self.axes.intervals_at(level)?,
         );
         let meter = Meter::new(&*simulation, Sharpness::Cubic);
-        let mut events = self.events(&meter, &[]);
+        let mut events = self.thresholds.events(&meter, &[]);
         self.drive(&mut *simulation, &mut events, &intervals, &mut |_, _| true)
             .map_err(|error| blame(case.root, &error))?;
         Ok(Level {
@@ -88,7 +88,9 @@ impl GridCase {
         let mut simulation = self.start(case, 0, resume.zip(saved.as_ref()))?;
         let start = simulation.now();
         let meter = Meter::new(&*simulation, Sharpness::Linear);
-        let mut events = self.events(&meter, saved.as_ref().map_or(&[], |saved| &saved.events));
+        let mut events = self
+            .thresholds
+            .events(&meter, saved.as_ref().map_or(&[], |saved| &saved.events));
         let (history, frames) = match saved {
             Some(saved) => (saved.history, saved.frames),
             None => (Default::default(), Some(Vec::new())),
@@ -104,7 +106,7 @@ impl GridCase {
                     case.model,
                     &self.presentation.fields,
                     simulation,
-                    &self.occurrences(events),
+                    &self.thresholds.occurrences(events),
                 );
             }
         };
@@ -136,7 +138,11 @@ impl GridCase {
             let extinction = simulation
                 .extinction_time()
                 .map(|time| ("extinction", time));
-            let marks: Vec<_> = self.event_times(&events).chain(extinction).collect();
+            let marks: Vec<_> = self
+                .thresholds
+                .event_times(&events)
+                .chain(extinction)
+                .collect();
             recorder.finish(simulation.now(), simulation.fields(), &marks);
             save(recorder, &*simulation, &events);
         }
@@ -223,7 +229,7 @@ impl GridCase {
         let mut progress = Progress::new(self.start_time, self.end_time);
         let mut stop = if simulation.extinction_time().is_some() {
             Stop::Extinction
-        } else if self.has_stopped(events) {
+        } else if self.thresholds.has_stopped(events) {
             Stop::Event
         } else {
             Stop::Step
@@ -257,6 +263,7 @@ impl GridCase {
             .extinction_time()
             .map(|time| ("extinction_time".into(), time));
         let times = self
+            .thresholds
             .event_times(events)
             .map(|(name, time)| (format!("time.{name}"), time));
         let times = extinction.into_iter().chain(times);
