@@ -2,7 +2,7 @@
 
 use super::table::{BLOCK, Buckets, Extremes, Inverse, Ramp, Table, Tables};
 use crate::material::{PhaseNames, Property};
-use crate::{Material, Phase};
+use crate::{Material, Melting, Phase};
 
 /// The broken lines miss the integrals by at most this fraction of the temperature.
 const MISFIT: f64 = 1e-8;
@@ -22,6 +22,8 @@ struct Substance<'a> {
     /// The specific heat and the conductivity below the origin, and above it.
     phases: [[Property; 2]; 2],
     is_sharp: bool,
+    /// Whether the specific heat includes the latent heat of a melting range.
+    is_mixture: bool,
 }
 
 impl<'a> Substance<'a> {
@@ -36,8 +38,22 @@ impl<'a> Substance<'a> {
             .melting
             .as_ref()
             .map_or(start, |(melting, _)| melting.temperatures()[0]);
-        let (phases, is_sharp) = match (material.mixture(), &material.melting) {
-            (None, Some((_, liquid))) => {
+        // Equal constant phases need no mixture, whose jumps are located only to rounding.
+        let constants = |phase: &Phase| {
+            phase
+                .specific_heat
+                .constant()
+                .zip(phase.conductivity.constant())
+        };
+        let are_alike = |(_, liquid): &(Melting, Phase)| {
+            constants(liquid).is_some() && constants(liquid) == constants(&material.solid)
+        };
+        let mixture = material
+            .mixture()
+            .filter(|_| !material.melting.as_ref().is_some_and(are_alike));
+        let is_mixture = mixture.is_some();
+        let (phases, is_sharp) = match (mixture, &material.melting) {
+            (_, Some((Melting::Sharp { .. }, liquid))) => {
                 let solid = read(&material.solid, Phase::SOLID, start.min(origin));
                 (
                     [solid, read(liquid, Phase::LIQUID, start.max(origin))],
@@ -59,6 +75,7 @@ impl<'a> Substance<'a> {
             origin,
             phases,
             is_sharp,
+            is_mixture,
         }
     }
 
@@ -66,7 +83,7 @@ impl<'a> Substance<'a> {
         &self.phases[usize::from(temperature > self.origin)]
     }
 
-    /// The integrals of the specific heat and of the conductivity, without a sharp point's latent heat.
+    /// The integrals of the specific heat and of the conductivity, with no latent heat but a mixture's.
     fn integrals(&self, temperature: f64) -> [f64; 2] {
         let integral =
             |property: &Property| property.integral(temperature) - property.integral(self.origin);
@@ -110,10 +127,10 @@ impl<'a> Substance<'a> {
             } else {
                 melting.map_or(0.0, |melting| melting.liquid_fraction(temperature))
             };
-            let latent = if self.is_sharp {
-                fraction * self.latent_heat()
-            } else {
+            let latent = if self.is_mixture {
                 0.0
+            } else {
+                fraction * self.latent_heat()
             };
             let [heat, kirchhoff] = self.integrals(temperature);
             enthalpy.push(self.material.density * heat + latent);

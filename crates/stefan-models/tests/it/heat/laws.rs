@@ -92,6 +92,27 @@ fn an_insulated_body_finds_its_equilibrium() {
 }
 
 #[test]
+fn a_narrow_melting_range_keeps_the_bounds_to_round_off() {
+    let melting = Melting::Range {
+        solidus: 301.0,
+        liquidus: 301.001,
+        latent_heat: 2e5,
+    };
+    let wax = Material::new(800.0, Phase::new(2000.0, 0.2))
+        .with_melting(melting, Phase::new(2000.0, 0.2));
+    let problem = Problem::new(
+        &Grid::new([0.0..=0.02], [50]).unwrap(),
+        Region::new(wax, 280.0),
+    )
+    .with_face(Side::XMax, Surface::temperature(330.0));
+    let state = solve(problem, StepControl::default(), 1e6);
+    assert!(
+        (state.temperature().max() - 330.0).abs() < 1e-11 && state.temperature().min() > 329.99
+    );
+    assert!((state.heat() / (0.02 * 800.0 * 3e5) - 1.0).abs() < 1e-4);
+}
+
+#[test]
 fn a_pulse_just_after_a_long_rest_is_not_stepped_over() {
     let grid = Grid::new([0.0..=0.01], [200]).unwrap();
     let pulse = |t: f64| {
