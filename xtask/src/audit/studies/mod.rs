@@ -9,7 +9,6 @@ use std::fs;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use parafront::{CaseFile, SolveOptions, StudyOptions};
-use rayon::prelude::*;
 use serde_json::Value;
 
 use super::Options;
@@ -77,7 +76,7 @@ pub(super) fn run(options: &Options) -> Result<usize> {
         Ok((name, study(&trial, &label).context(label.clone())?))
     };
     let numbers = options.first..options.first + options.count;
-    let tallies: Vec<_> = numbers.into_par_iter().map(audit).collect::<Result<_>>()?;
+    let tallies: Vec<_> = numbers.map(audit).collect::<Result<_>>()?;
 
     let headings = [
         "studies",
