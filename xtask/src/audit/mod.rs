@@ -1,5 +1,6 @@
 //! Seeded random problems, on which every error bar must cover the true error.
 
+mod moving;
 mod studies;
 
 use anyhow::{Result, ensure};
@@ -8,6 +9,10 @@ use clap::ValueEnum;
 /// A set of families of problems.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Group {
+    /// Ablation, phase change, droplets and oxygen
+    Fronts,
+    /// Layered walls
+    Walls,
     /// The bars of `parafront converge`
     Studies,
 }
@@ -46,6 +51,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     let mut faulty = 0;
     for group in groups {
         faulty += match group {
+            Group::Fronts => moving::run_fronts(options)?,
+            Group::Walls => moving::run_walls(options)?,
             Group::Studies => studies::run(options)?,
         };
     }

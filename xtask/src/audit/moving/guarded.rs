@@ -1,0 +1,59 @@
+//! Runs the solver so that a slow run, a hang or a panic is a finding like any other.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
+
+use cpu_time::ThreadTime;
+use stefan_models::{Failure, Problem, Solution, Solver};
+
+/// A run is interrupted after so much processor time.
+const TIME_LIMIT: Duration = Duration::from_secs(10);
+/// The observer reads the clock once in so many steps.
+const STEPS_PER_READING: usize = 16;
+/// A run that takes no step for so long, by the wall clock, has hung.
+const SILENCE_LIMIT: Duration = Duration::from_secs(30);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Breakdown {
+    Panic,
+    /// Its thread is still running, and will until the program ends.
+    Hang,
+}
+
+/// The solver's outcome, and the processor seconds that it took.
+pub(super) fn solve(
+    problem: &Problem,
+    tolerance: f64,
+) -> Result<(Result<Solution, Failure>, f64), Breakdown> {
+    let (sender, receiver) = mpsc::channel();
+    let steps = Arc::new(AtomicUsize::new(0));
+    let counter = Arc::clone(&steps);
+    let problem = problem.clone();
+    thread::spawn(move || {
+        let clock = ThreadTime::now();
+        let outcome = Solver::new(tolerance).solve_observed(problem, |_| {
+            let step = counter.fetch_add(1, Ordering::Relaxed);
+            if step.is_multiple_of(STEPS_PER_READING) && clock.elapsed() > TIME_LIMIT {
+                return ControlFlow::Break(());
+            }
+            ControlFlow::Continue(())
+        });
+        // Nobody listens if it was given up for hung.
+        sender.send((outcome, clock.elapsed().as_secs_f64())).ok();
+    });
+    loop {
+        let before = steps.load(Ordering::Relaxed);
+        match receiver.recv_timeout(SILENCE_LIMIT) {
+            Ok(run) => return Ok(run),
+            Err(RecvTimeoutError::Disconnected) => return Err(Breakdown::Panic),
+            Err(RecvTimeoutError::Timeout) if steps.load(Ordering::Relaxed) == before => {
+                return Err(Breakdown::Hang);
+            }
+            Err(RecvTimeoutError::Timeout) => {}
+        }
+    }
+}
