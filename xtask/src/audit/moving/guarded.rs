@@ -12,8 +12,6 @@ use stefan_models::{Failure, Problem, Solution, Solver};
 
 /// A run is interrupted after so much processor time.
 const TIME_LIMIT: Duration = Duration::from_secs(10);
-/// The observer reads the clock once in so many steps.
-const STEPS_PER_READING: usize = 16;
 /// A run that takes no step for so long, by the wall clock, has hung.
 const SILENCE_LIMIT: Duration = Duration::from_secs(30);
 
@@ -36,8 +34,8 @@ pub(super) fn solve(
     thread::spawn(move || {
         let clock = ThreadTime::now();
         let outcome = Solver::new(tolerance).solve_observed(problem, |_| {
-            let step = counter.fetch_add(1, Ordering::Relaxed);
-            if step.is_multiple_of(STEPS_PER_READING) && clock.elapsed() > TIME_LIMIT {
+            counter.fetch_add(1, Ordering::Relaxed);
+            if clock.elapsed() > TIME_LIMIT {
                 return ControlFlow::Break(());
             }
             ControlFlow::Continue(())
