@@ -57,9 +57,8 @@ fn one_dimension_converges_to_the_wall() {
     // The front's place within its cell makes the errors erratic, under a bound of order 1.
     for intervals in [40, 160, 640] {
         let [volume, temperature] = errors(intervals).map(|error| error * intervals as f64);
-        println!("{intervals}: {volume} {temperature}");
         assert!(
-            volume < 0.1 && temperature < 15.0,
+            volume < 0.1 && temperature < 2.0,
             "{intervals}: {volume} {temperature}"
         );
     }
