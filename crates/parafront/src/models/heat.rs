@@ -306,10 +306,11 @@ impl Equations for Heat {
         for (side, face) in &self.faces {
             problem = problem.with_face(*side, face.clone());
         }
-        Ok(Box::new(match start.saved {
+        let solver = match start.saved {
             Some(saved) => Solver::resume(problem, start.control, saved.state()?)?,
             None => Solver::new(problem, start.control)?,
-        }))
+        };
+        Ok(Box::new(solver.with_parallel(start.parallel)))
     }
 }
 

@@ -41,6 +41,16 @@ fn a_resumed_run_has_the_same_bits() {
     assert!(value(&whole, "time.warm") < 200.0);
 }
 
+#[test]
+fn threads_do_not_change_the_results() {
+    let desk = Desk::with(case("heat-square-bar"));
+    let large = "--set grid.intervals=180 --set end_time=0.01";
+    assert_eq!(
+        desk.solve(&format!("{large} --threads 1")),
+        desk.solve(&format!("{large} --threads 3"))
+    );
+}
+
 /// The sample is of the case below at t = 100.
 #[test]
 fn a_stored_state_of_version_1_opens_with_its_events() {

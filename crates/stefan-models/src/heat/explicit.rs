@@ -7,7 +7,7 @@ use adi::stepping::Trial;
 
 use super::Error;
 use super::conduction::Conduction;
-use super::source::Sources;
+use super::source::{Release, Sources};
 use super::step::{Arrays, Outcome};
 
 /// At the very limit of stability the fastest mode is not damped.
@@ -75,6 +75,104 @@ impl Weights {
     }
 }
 
+/// One stage's pass over the grid.
+struct Pass<'a> {
+    conduction: &'a Conduction,
+    /// At the two ends of the step, between which the stage lies at `fraction`.
+    sources: [&'a Release; 2],
+    fraction: f64,
+    /// With the step size in μ̃ and γ̃.
+    weights: Weights,
+    is_first: bool,
+    is_inner: bool,
+    is_last: bool,
+    start: &'a [f64],
+    potential: &'a [f64],
+    /// A row of them.
+    zeros: &'a [f64],
+}
+
+impl Pass<'_> {
+    /// Advances the rows from `first_row` on, of which `arrays` has F_0, D_{j−2}, D_{j−1}, the inner
+    /// change and the next potential. `buffers` has one row for each part that may run in parallel.
+    fn run(&self, first_row: usize, arrays: [&mut [f64]; 5], buffers: &mut [f64]) {
+        #[cfg(feature = "rayon")]
+        if buffers.len() > self.zeros.len() {
+            let length = self.zeros.len();
+            let parts = buffers.len() / length;
+            let rows = arrays[0].len() / length * (parts / 2) / parts;
+            let (near_buffers, far_buffers) = buffers.split_at_mut(parts / 2 * length);
+            let mut far: [&mut [f64]; 5] = Default::default();
+            let mut slots = far.iter_mut();
+            let near = arrays.map(|array| {
+                let (near, rest) = array.split_at_mut(rows * length);
+                *slots.next().expect("both have five") = rest;
+                near
+            });
+            rayon::join(
+                || self.run(first_row, near, near_buffers),
+                || self.run(first_row + rows, far, far_buffers),
+            );
+            return;
+        }
+        self.conduction.body.simd.run(
+            #[inline(always)]
+            || self.advance(first_row, arrays, buffers),
+        );
+    }
+
+    #[inline(always)]
+    fn advance(&self, first_row: usize, arrays: [&mut [f64]; 5], buffer: &mut [f64]) {
+        let [first_rates, older, newer, inner, next_potential] = arrays;
+        let Weights {
+            mu,
+            nu,
+            mu_tilde,
+            gamma_tilde,
+        } = self.weights;
+        let fraction = self.fraction;
+        let length = self.zeros.len();
+        let rates = &mut buffer[..length];
+        for (number, first) in (first_row..).zip((0..older.len()).step_by(length)) {
+            self.conduction.row_rates(number, self.potential, rates);
+            let start = &self.start[number * length..][..length];
+            let first_rates = &mut first_rates[first..][..length];
+            let older = &mut older[first..][..length];
+            let newer = &mut newer[first..][..length];
+            let early = &self.sources[0].row(number).unwrap_or(self.zeros)[..length];
+            let late = &self.sources[1].row(number).unwrap_or(self.zeros)[..length];
+            // The row of rates becomes that of the new enthalpies.
+            if self.is_first {
+                for i in 0..length {
+                    first_rates[i] = rates[i] + early[i];
+                    newer[i] = 0.0;
+                    older[i] = mu_tilde * first_rates[i];
+                    rates[i] = start[i] + older[i];
+                }
+            } else {
+                for i in 0..length {
+                    let rate = rates[i] + (early[i] + fraction * (late[i] - early[i]));
+                    older[i] = (mu * newer[i] + nu * older[i])
+                        + (mu_tilde * rate + gamma_tilde * first_rates[i]);
+                    rates[i] = start[i] + older[i];
+                }
+            }
+            if self.is_inner {
+                inner[first..][..length].copy_from_slice(older);
+            }
+            if self.is_last {
+                older.copy_from_slice(rates);
+            } else {
+                self.conduction.body.row_potentials(
+                    number,
+                    rates,
+                    &mut next_potential[first..][..length],
+                );
+            }
+        }
+    }
+}
+
 /// One step from the enthalpy `start`. `arrays.scratch[0]` must hold its regular nodes' potential.
 pub(super) fn step(
     conduction: &mut Conduction,
@@ -90,10 +188,9 @@ pub(super) fn step(
         first_rates,
         spare,
         scratch: [mut potential, mut next_potential],
-        rows: [row, zeros],
+        rows: [buffers, zeros],
     } = arrays;
     zeros.fill(0.0);
-    let length = row.len();
     let h = trial.step_size;
     // The sources are costly, and linear in time within a step is accurate enough for order 2.
     let [early, late] = sources.at_ends(trial.data_times)?;
@@ -127,54 +224,30 @@ pub(super) fn step(
         if stage == 1 {
             first_power = power;
         }
-        let Weights { mu, nu, .. } = weights;
-        let mu_tilde = h * weights.mu_tilde;
-        let gamma_tilde = h * weights.gamma_tilde;
-        let conduction = &*conduction;
-        conduction.body.simd.run(
-            #[inline(always)]
-            || {
-                for (number, first) in (0..start.len()).step_by(length).enumerate() {
-                    let rates = &mut row[..length];
-                    conduction.row_rates(number, potential, rates);
-                    let start = &start[first..][..length];
-                    let first_rates = &mut first_rates[first..][..length];
-                    let older = &mut older[first..][..length];
-                    let newer = &mut newer[first..][..length];
-                    let early = early.row(number).unwrap_or(zeros);
-                    let late = late.row(number).unwrap_or(zeros);
-                    let (early, late) = (&early[..length], &late[..length]);
-                    // The row of rates becomes that of the new enthalpies.
-                    if stage == 1 {
-                        for i in 0..length {
-                            first_rates[i] = rates[i] + early[i];
-                            newer[i] = 0.0;
-                            older[i] = mu_tilde * first_rates[i];
-                            rates[i] = start[i] + older[i];
-                        }
-                    } else {
-                        for i in 0..length {
-                            let rate = rates[i] + (early[i] + fraction * (late[i] - early[i]));
-                            older[i] = (mu * newer[i] + nu * older[i])
-                                + (mu_tilde * rate + gamma_tilde * first_rates[i]);
-                            rates[i] = start[i] + older[i];
-                        }
-                    }
-                    if stage == inner_stage {
-                        inner[first..][..length].copy_from_slice(older);
-                    }
-                    if stage == stages {
-                        older.copy_from_slice(rates);
-                    } else {
-                        conduction.body.row_potentials(
-                            number,
-                            rates,
-                            &mut next_potential[first..][..length],
-                        );
-                    }
-                }
+        let pass = Pass {
+            conduction,
+            sources: [early, late],
+            fraction,
+            weights: Weights {
+                mu_tilde: h * weights.mu_tilde,
+                gamma_tilde: h * weights.gamma_tilde,
+                ..weights
             },
-        );
+            is_first: stage == 1,
+            is_inner: stage == inner_stage,
+            is_last: stage == stages,
+            start,
+            potential,
+            zeros,
+        };
+        let arrays = [
+            &mut *first_rates,
+            &mut *older,
+            &mut *newer,
+            &mut *inner,
+            &mut *next_potential,
+        ];
+        pass.run(0, arrays, buffers);
         std::mem::swap(&mut older, &mut newer);
         std::mem::swap(&mut potential, &mut next_potential);
         supplied = weights.advance(supplied, h * power, h * first_power);

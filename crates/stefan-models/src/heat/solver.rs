@@ -121,6 +121,18 @@ impl Solver {
         Ok(solver)
     }
 
+    /// Whether explicit steps use rayon's threads. The results do not depend on it.
+    #[cfg(feature = "rayon")]
+    #[must_use]
+    pub fn with_parallel(mut self, parallel: bool) -> Self {
+        self.stepper.set_parts(if parallel {
+            rayon::current_num_threads()
+        } else {
+            1
+        });
+        self
+    }
+
     /// The solution at the time reached.
     pub fn state(&self) -> &State {
         &self.state

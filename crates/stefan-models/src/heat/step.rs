@@ -42,7 +42,7 @@ pub(super) struct Arrays<'a> {
     pub(super) first_rates: &'a mut [f64],
     pub(super) spare: &'a mut [f64],
     pub(super) scratch: [&'a mut [f64]; 2],
-    /// Each as long as a row along x.
+    /// Rows along x: one for each part of the grid that may run in parallel, and one more.
     pub(super) rows: [&'a mut [f64]; 2],
 }
 
@@ -102,6 +102,13 @@ impl Stepper {
             rows: [(); 2].map(|()| vec![0.0; grid.shape()[0]]),
             conduction,
         })
+    }
+
+    /// Divides the explicit stages into so many parts, at most, for rayon's threads.
+    #[cfg(feature = "rayon")]
+    pub(super) fn set_parts(&mut self, parts: usize) {
+        let [nx, ny, nz] = self.conduction.body.grid.shape();
+        self.rows[0].resize(nx * parts.min(ny * nz), 0.0);
     }
 
     /// A bound on the fastest rate of decay at `state`, whose regions have these `spans`.
