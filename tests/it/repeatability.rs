@@ -2,7 +2,7 @@
 
 use adi::{SimdLevel, StepControl};
 
-use crate::problems::{diffusion, hump, taxis};
+use crate::problems::{composite, diffusion, hump, stiff_species, taxis};
 
 macro_rules! tests_of {
     ($name:ident, $library:ident, $problem:ident) => {
@@ -38,24 +38,27 @@ macro_rules! tests_of {
 
             #[test]
             fn threads_and_instruction_sets_change_no_bit() {
-                for (dimension, intervals) in [(1, 700), (2, 270), (3, 35)] {
+                for (dimension, intervals) in [(1, 700), (2, 190), (3, 33)] {
                     let start = || {
-                        Solver::new($problem(hump(dimension, intervals)), StepControl::default())
-                            .unwrap()
+                        Solver::new(
+                            $problem(hump(dimension, intervals)),
+                            StepControl::new(0.1).with_graded_start(false),
+                        )
+                        .unwrap()
                     };
-                    let alone = after_steps(start(), 3);
+                    let alone = after_steps(start(), 4);
                     for threads in [2, 5] {
                         let pool = rayon::ThreadPoolBuilder::new()
                             .num_threads(threads)
                             .build()
                             .unwrap();
                         assert!(
-                            alone == pool.install(|| after_steps(start().with_parallel(true), 3))
+                            alone == pool.install(|| after_steps(start().with_parallel(true), 4))
                         );
                     }
                     for level in SimdLevel::available() {
                         assert!(
-                            alone == after_steps(start().with_simd(level), 3),
+                            alone == after_steps(start().with_simd(level), 4),
                             "{level:?}"
                         );
                     }
@@ -72,6 +75,8 @@ macro_rules! tests_of {
                     ("\"format_version\":1", "\"format_version\":2"),
                     ("\"time\":0.0", "\"time\":-1.0"),
                     ("\"intervals\":4", "\"intervals\":5"),
+                    ("\"ceiling\"", "\"cieling\""),
+                    ("\"travel\"", "\"travle\""),
                 ] {
                     assert!(stored.contains(good));
                     assert!(serde_json::from_str::<State>(&stored.replace(good, bad)).is_err());
@@ -95,6 +100,47 @@ macro_rules! tests_of {
 
 tests_of!(of_diffusion, adi, diffusion);
 tests_of!(of_taxis, mol_limiters, taxis);
+tests_of!(of_composites, adi, composite);
+tests_of!(of_stiff_species, mol_limiters, stiff_species);
+
+#[test]
+fn misspelt_keys_and_impossible_times_are_refused() {
+    let fixed = serde_json::to_string(&StepControl::fixed(0.1)).unwrap();
+    assert!(
+        serde_json::from_str::<StepControl>(&fixed.replace("fixed_step_size", "fixed_stepsize"))
+            .is_err()
+    );
+    let solver = adi::Solver::new(diffusion(hump(1, 4)), StepControl::default()).unwrap();
+    let stored = serde_json::to_string(solver.state()).unwrap();
+    let extinct_at = |time: &str| {
+        serde_json::from_str::<adi::State>(&stored.replace(
+            "\"extinction_time\":null",
+            &format!("\"extinction_time\":{time}"),
+        ))
+    };
+    assert!(extinct_at("0").is_ok() && extinct_at("-1").is_err());
+}
+
+#[test]
+fn stored_capacities_partial_sides_and_signed_species_open_and_run() {
+    let stored = include_str!("../data/terms-v1.json");
+    let (diffusion, state, taxis, species): (
+        adi::Problem,
+        adi::State,
+        mol_limiters::Problem,
+        mol_limiters::State,
+    ) = serde_json::from_str(stored).unwrap();
+    assert_eq!(state.moved_mass(), 1e-9);
+    let mut solver = adi::Solver::resume(diffusion, StepControl::default(), state).unwrap();
+    solver.run_to(100.0).unwrap();
+    assert!((solver.mass() - 6.0).abs() < 1e-4);
+    let mut solver = mol_limiters::Solver::resume(taxis, StepControl::default(), species).unwrap();
+    solver.run_to(100.0).unwrap();
+    assert!(
+        (solver.masses().sum::<f64>() + 2.0).abs() < 1e-12
+            && (solver.state().fields()[0].min() + 1.0).abs() < 1e-4
+    );
+}
 
 #[test]
 fn problems_of_version_one_open() {

@@ -131,7 +131,7 @@ impl Engine {
     }
 
     /// The last step's error over the error allowed. It goes as the cube of the step.
-    pub fn error_ratio(&mut self, demand: &Demand<'_>) -> f64 {
+    pub(super) fn error_ratio(&mut self, demand: &Demand<'_>) -> f64 {
         let moves = self.outcomes.iter().any(|outcome| outcome.change > 0.0);
         // An absent species may be unstable, and stays absent all the same.
         let all_present = self.outcomes.iter().all(|outcome| outcome.size() > 0.0);
@@ -177,7 +177,7 @@ impl Engine {
     }
 
     /// A species' error against its size.
-    fn absolute_ratio(&self, species: usize, demand: &Demand<'_>) -> f64 {
+    pub(super) fn absolute_ratio(&self, species: usize, demand: &Demand<'_>) -> f64 {
         let (before, outcome) = ((demand.history)(species), self.outcomes[species]);
         let (step_size, fraction) = (self.last.size, demand.fraction());
         let scale = demand
@@ -199,7 +199,7 @@ impl Engine {
     }
 
     /// A species' error against its own motion, however small, since feedback may amplify both.
-    fn relative_ratio(&self, species: usize, demand: &Demand<'_>) -> f64 {
+    pub(super) fn relative_ratio(&self, species: usize, demand: &Demand<'_>) -> f64 {
         let (before, outcome) = ((demand.history)(species), self.outcomes[species]);
         if before.peak == 0.0 {
             return 0.0;

@@ -15,8 +15,39 @@ const MILD: f64 = 0.1;
 const MAX_DEFECT: f64 = 3.0;
 /// It may be this fraction of the increment: with more, it is what keeps the steps short.
 const MAX_RELATIVE_DEFECT: f64 = 0.1;
+/// With fixed steps, which promise no accuracy, only a gross defect is sought: where two factors are
+/// this stiff, one of this fraction of the increment.
+const STIFF: f64 = 2.0;
+const GROSS_DEFECT: f64 = 0.5;
+/// The defect is what limits a step if the residual is this fraction of the estimate...
+const DEFECT_SHARE: f64 = 0.3;
+/// ...and the solution itself would allow one this many times as long, which pays for an unfactorised
+/// solve. So would an estimate that is this many times too large.
+const PAYOFF: f64 = 10.0;
+const HOPELESS_RATIO: f64 = 50.0;
+/// A step with a smaller ratio of errors is not limited by its error.
+const LIMITING_RATIO: f64 = 0.5;
 
 impl Engine {
+    /// Whether the last step, with this ratio of errors, was kept short by its factorisation. That
+    /// happens where the solution creeps while diffusion and reactions balance each other.
+    pub(super) fn is_limited_by_defect(&self, ratio: f64, demand: &Demand<'_>) -> bool {
+        let is_limited = |species: usize| {
+            let outcome = self.outcomes[species];
+            let is_slow = PAYOFF * outcome.curvature < demand.resolution() * outcome.change;
+            self.defects[species] > DEFECT_SHARE * outcome.estimate
+                && (is_slow || ratio > HOPELESS_RATIO)
+                && self
+                    .absolute_ratio(species, demand)
+                    .max(self.relative_ratio(species, demand))
+                    > LIMITING_RATIO * ratio
+        };
+        self.last.solve == super::step::Solve::Factorised
+            && self.has_feedback()
+            && ratio > LIMITING_RATIO
+            && (0..self.members.len()).any(is_limited)
+    }
+
     /// The greatest magnitude of a species in a wide array.
     pub(super) fn greatest_of(&self, species: usize, wide: &[f64]) -> f64 {
         let slot = self.members[species].slot;
@@ -39,7 +70,10 @@ impl Engine {
         let [x, y, z] = self.speeds.axes.map(|rate| rate + self.speeds.sides);
         let rates = [self.speeds.reaction(), x, y, z];
         let factors = rates[..=self.grid.dimension()].iter();
-        if method.stages < 2 || factors.filter(|&rate| weight * rate > MILD).count() < 2 {
+        let is_fixed = demand.control.fixed_step_size().is_some();
+        let mild = if is_fixed { STIFF } else { MILD };
+        self.defects.fill(0.0);
+        if method.stages < 2 || factors.filter(|&rate| weight * rate > mild).count() < 2 {
             return true;
         }
         let mut residual = take(&mut self.increments[1]);
@@ -52,12 +86,16 @@ impl Engine {
             } else {
                 MILD * allowed
             };
-            let limit = (MAX_DEFECT * allowed)
-                .min(MAX_RELATIVE_DEFECT * increment)
-                .max(negligible);
+            let limit = match is_fixed {
+                true => (GROSS_DEFECT * increment).max(MILD * allowed),
+                false => (MAX_DEFECT * allowed)
+                    .min(MAX_RELATIVE_DEFECT * increment)
+                    .max(negligible),
+            };
+            self.defects[species] = self.greatest_of(species, &residual);
             // The defect is the true matrix's inverse times the residual. The residual bounds it, and
             // so does the residual over any one factor, which is the closer bound for stiff modes.
-            self.greatest_of(species, &residual) <= limit
+            self.defects[species] <= limit
                 || (self.sweep(species, 1, weight, &mut residual)
                     && self.greatest_of(species, &residual) <= limit)
         });

@@ -24,6 +24,8 @@ pub struct Outcome {
     /// The greatest magnitudes of the change, and of the estimate of its error.
     pub(super) change: f64,
     pub(super) estimate: f64,
+    /// The greatest magnitude of k²·u″, if there is feedback.
+    pub(super) curvature: f64,
     /// Whether the species moves faster at the end than at the start.
     pub(super) is_accelerating: bool,
     /// The greatest [`amplitude`].
@@ -102,51 +104,57 @@ impl Engine {
                 }
             }
             let (old, of) = (old[species].values(), (member.slot, &self.increments[..]));
-            let (extremes, [change, estimate, earlier, later, greatest_amplitude]) =
-                self.passes.run_with(
-                    &self.scratch,
-                    &self.grid,
-                    Window::whole(&self.grid),
-                    [self.stage[species].values_mut()],
-                    #[inline(always)]
-                    |span, [row], buffer| {
-                        let mut sizes = [0.0; 5];
-                        for piece in span.pieces() {
-                            let [change, error, curvature] = differences(method, of, piece, buffer);
-                            let terms = piece.of(old).iter().zip(change);
-                            for (value, (old, change)) in row[piece.columns()].iter_mut().zip(terms)
-                            {
-                                let sum = old + change;
-                                *value = if sum.abs() < UNDERFLOW { 0.0 } else { sum };
-                            }
-                            let curvature = if has_feedback { curvature } else { &[] };
-                            let pairs = || change.iter().zip(curvature);
-                            sizes = sizes.merge([
-                                greatest(change[..error.len()].iter().copied()),
-                                greatest(error.iter().copied()),
-                                greatest(
-                                    pairs().map(|(change, curvature)| change - 0.5 * curvature),
-                                ),
-                                greatest(
-                                    pairs().map(|(change, curvature)| change + 0.5 * curvature),
-                                ),
-                                greatest(pairs().map(|(&change, &curvature)| {
-                                    amplitude(change, curvature, inverse)
-                                })),
-                            ]);
+            let (
+                extremes,
+                [
+                    change,
+                    estimate,
+                    earlier,
+                    later,
+                    curvature,
+                    greatest_amplitude,
+                ],
+            ) = self.passes.run_with(
+                &self.scratch,
+                &self.grid,
+                Window::whole(&self.grid),
+                [self.stage[species].values_mut()],
+                #[inline(always)]
+                |span, [row], buffer| {
+                    let mut sizes = [0.0; 6];
+                    for piece in span.pieces() {
+                        let [change, error, curvature] = differences(method, of, piece, buffer);
+                        let terms = piece.of(old).iter().zip(change);
+                        for (value, (old, change)) in row[piece.columns()].iter_mut().zip(terms) {
+                            let sum = old + change;
+                            *value = if sum.abs() < UNDERFLOW { 0.0 } else { sum };
                         }
-                        for held in member.held_on(span) {
-                            row[held.node - span.start] = held.end;
-                        }
-                        (Extremes::of(row), sizes)
-                    },
-                );
+                        let curvature = if has_feedback { curvature } else { &[] };
+                        let pairs = || change.iter().zip(curvature);
+                        sizes = sizes.merge([
+                            greatest(change[..error.len()].iter().copied()),
+                            greatest(error.iter().copied()),
+                            greatest(pairs().map(|(change, curvature)| change - 0.5 * curvature)),
+                            greatest(pairs().map(|(change, curvature)| change + 0.5 * curvature)),
+                            greatest(curvature.iter().copied()),
+                            greatest(pairs().map(|(&change, &curvature)| {
+                                amplitude(change, curvature, inverse)
+                            })),
+                        ]);
+                    }
+                    for held in member.held_on(span) {
+                        row[held.node - span.start] = held.end;
+                    }
+                    (Extremes::of(row), sizes)
+                },
+            );
             self.outcomes[species] = Outcome {
                 least: extremes.min(),
                 greatest: extremes.max(),
                 change,
                 estimate,
                 is_accelerating: later > earlier,
+                curvature,
                 amplitude: greatest_amplitude,
             };
         }

@@ -4,7 +4,7 @@
 //! outside the promise of compatibility.
 //!
 //! A step goes through [`Engine::begin`], which takes the rates and their Jacobian at the old
-//! solution, [`Engine::advance`], which runs the stages, [`Engine::error_ratio`] and
+//! solution, then [`Engine::advance`] or [`Engine::advance_estimated`], which run the stages, and
 //! [`Engine::confine`].
 
 mod accuracy;
@@ -94,6 +94,8 @@ pub struct Engine {
     sizes: Vec<f64>,
     /// Room for a number for each species.
     units: Vec<f64>,
+    /// Each species' greatest residual in the last factorised step, if it was measured.
+    defects: Vec<f64>,
     /// F(t, u), and k·∂F/∂t if the data vary in time. Both are wide.
     rates: Vec<f64>,
     drift: Vec<f64>,
@@ -117,7 +119,7 @@ impl Engine {
         equations: &[Equation<'_>],
         reactions: Option<Arc<dyn Reactions>>,
         flow: &dyn Flow,
-        depends_on_time: bool,
+        (start_time, depends_on_time): (f64, bool),
     ) -> Result<Self, Fault> {
         let initial: Vec<&Field> = equations.iter().map(|equation| equation.initial).collect();
         let grid = initial[0].grid();
@@ -130,7 +132,13 @@ impl Engine {
             let (diffusivity, boundaries) = (equation.diffusivity, equation.boundaries);
             Capacity::new(grid, equation.capacity, boundaries)
                 .and_then(|capacity| {
-                    Sweeps::general(grid, diffusivity, boundaries, capacity, &initial)
+                    Sweeps::general(
+                        grid,
+                        diffusivity,
+                        boundaries,
+                        capacity,
+                        (start_time, &initial),
+                    )
                 })
                 .map_err(Fault::of(species))
         };
@@ -193,6 +201,7 @@ impl Engine {
             speeds: Speeds::default(),
             sizes: vec![0.0; count],
             units: vec![0.0; count],
+            defects: vec![0.0; count],
             rates: wide(true, count)?,
             drift: wide(depends_on_time, count)?,
             jacobian: wide(true, pairs)?,

@@ -114,6 +114,45 @@ impl Engine {
         flow: &mut dyn Flow,
     ) -> Result<bool, Fault> {
         let method = self.choose(size, order, demand);
+        self.run_stages(method, times, demand, (old, target), flow)
+    }
+
+    /// A step of order 3, otherwise as [`Engine::advance`]. Returns its error over the error allowed,
+    /// which goes as the cube of the step.
+    pub fn advance_estimated(
+        &mut self,
+        (size, times): (f64, [f64; 2]),
+        demand: &Demand<'_>,
+        old: &[Field],
+        flow: &mut dyn Flow,
+    ) -> Result<Option<f64>, Fault> {
+        let method = self.choose(size, Order::Third, demand);
+        let chosen = self.last;
+        let mut run = |engine: &mut Self| {
+            let is_solved =
+                engine.run_stages(method, times, demand, (old, &|_, given| given), flow)?;
+            Ok::<_, Fault>(is_solved.then(|| engine.error_ratio(demand)))
+        };
+        let ratio = run(self)?;
+        if ratio.is_some_and(|ratio| self.is_limited_by_defect(ratio, demand)) {
+            self.last = Attempt {
+                solve: Solve::Unfactorised,
+                ..chosen
+            };
+            return run(self);
+        }
+        Ok(ratio)
+    }
+
+    fn run_stages(
+        &mut self,
+        method: &Method,
+        times: [f64; 2],
+        demand: &Demand<'_>,
+        (old, target): (&[Field], &dyn Fn(usize, f64) -> f64),
+        flow: &mut dyn Flow,
+    ) -> Result<bool, Fault> {
+        let size = self.last.size;
         for increments in self.increments[..method.stages]
             .iter_mut()
             .filter(|array| array.is_empty())
@@ -122,14 +161,13 @@ impl Engine {
         }
         for (species, member) in self.members.iter_mut().enumerate() {
             let (old, spare) = (old[species].values(), self.stage[species].values_mut());
-            let traced = member.trace(times, (order == Order::Third, target), old, spare);
+            let traced = member.trace(times, (method.stages == MAX_STAGES, target), old, spare);
             traced.map_err(Fault::of(species))?;
         }
         self.take_drift(method, times, old, flow)?;
         if self.last.solve == Solve::Factorised {
             let is_solved = self.run_stage(method, 0, times, demand, flow)?;
-            let is_estimated = demand.control.fixed_step_size().is_none();
-            if !is_solved || (is_estimated && !self.is_factorisation_accurate(method, demand)) {
+            if !is_solved || !self.is_factorisation_accurate(method, demand) {
                 self.last.solve = Solve::Unfactorised;
             }
         }

@@ -109,7 +109,8 @@ impl Solver {
         let round_off_scale = self.round_off_scale();
         let is_fixed = self.control.fixed_step_size().is_some();
         let negligible = self.allowed_fraction() * self.magnitude.max(self.error_floor());
-        let may_be_defective = !is_fixed && self.is_factorised();
+        // Fixed steps without the graded start are the bare scheme.
+        let may_be_defective = (!is_fixed || self.control.graded_start) && self.is_factorised();
         let stats = self.stats();
         if may_be_defective
             && stats.rejected_steps > FREE_REJECTIONS + stats.accepted_steps / STEPS_PER_REJECTION

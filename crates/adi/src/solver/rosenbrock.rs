@@ -87,13 +87,12 @@ impl Solver {
     /// Whether steps are the engine's.
     pub(super) fn is_unsplit(&self) -> bool {
         let (stepper, sweeps) = (&self.stepper, &self.stepper.sweeps);
-        let is_adaptive = self.control.fixed_step_size().is_none();
         // In a composite, Douglas's factors do not commute, and in three dimensions it is unstable.
         let is_composite = sweeps.grid().dimension() > 1
             && stepper.law.exponent() == Some(1.0)
             && !sweeps.commutes();
         !sweeps.is_separable()
-            || (self.state.is_unsplit && is_adaptive)
+            || self.state.is_unsplit
             || (self.has_embedded_estimate() && (stepper.reaction.has_feedback() || is_composite))
     }
 
@@ -184,31 +183,25 @@ impl Solver {
         let mut bounds = self.state.bounds;
         // Functions are kept from negative values for as long as the solution cannot have any.
         let mut is_signed = bounds.lower < 0.0;
-        let (limits, round_off) = loop {
+        let (ratio, limits, round_off) = loop {
             engine.set_signed(is_signed);
             let old = slice::from_ref(&self.state.field);
             let step = (trial.step_size, times);
-            let is_solved = engine.advance(
-                step,
-                (Order::Third, &demand),
-                (old, &|_, given| given),
-                &mut Still,
-            );
+            let ratio = engine.advance_estimated(step, &demand, old, &mut Still);
             engine.set_signed(true);
-            if !is_solved.map_err(|fault| fault.cause)? {
+            let Some(ratio) = ratio.map_err(|fault| fault.cause)? else {
                 return Ok(None);
-            }
+            };
             let outcome = engine.outcome(0);
             let extremes = Extremes::empty().with(outcome.least).with(outcome.greatest);
             let (limits, round_off) =
                 self.stepper
                     .limits(times, round_off_scale, extremes, &mut bounds);
             if is_signed || limits[0] >= 0.0 {
-                break (limits, round_off);
+                break (ratio, limits, round_off);
             }
             is_signed = true;
         };
-        let ratio = engine.error_ratio(&demand);
         let allowance = Allowance {
             round_off,
             excess: demand.allowed(0, engine.outcome(0).size()),

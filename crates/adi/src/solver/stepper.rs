@@ -85,7 +85,13 @@ impl Stepper {
         };
         Ok(Self {
             absorption: StrongAbsorption::new(problem.absorption, &capacity),
-            sweeps: Sweeps::general(grid, diffusivity, boundaries, capacity, &[&problem.initial])?,
+            sweeps: Sweeps::general(
+                grid,
+                diffusivity,
+                boundaries,
+                capacity,
+                (problem.start_time, &[&problem.initial]),
+            )?,
             scheme: Scheme::default(),
             law: problem.law.clone(),
             rosenbrock: None,

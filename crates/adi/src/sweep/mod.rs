@@ -73,7 +73,13 @@ impl Sweeps {
         for &axis in grid.axes() {
             diffusivity.along(axis).require_given("diffusivity")?;
         }
-        let sweeps = Self::general(grid, &diffusivity, boundaries, Capacity::ONE, &[])?;
+        let sweeps = Self::general(
+            grid,
+            &diffusivity,
+            boundaries,
+            Capacity::ONE,
+            (f64::NAN, &[]),
+        )?;
         if sweeps.sides.has_patches() {
             return Err(Error::InvalidDependence {
                 name: "the kind of a side's condition",
@@ -84,18 +90,25 @@ impl Sweeps {
     }
 
     /// An operator with a capacity, whose functions may depend on fields with these `initial` values.
+    ///
+    /// Thin layers are sought at `start_time`, if it is known, so that a resumed run finds the same.
     pub(crate) fn general(
         grid: &Grid,
         diffusivity: &Diffusivity,
         boundaries: &Boundaries,
         capacity: Capacity,
-        initial: &[&Field],
+        (start_time, initial): (f64, &[&Field]),
     ) -> Result<Self, Error> {
         grid.check_memory(Self::arrays(grid, diffusivity) + 1)?;
         let sides = Sides::new(grid, boundaries, &capacity, initial.len())?;
         let stencil = |&axis: &Axis| {
             let direction = (axis, sides.is_periodic(axis));
-            Stencil::new(grid, direction, diffusivity.along(axis), &capacity, initial)
+            let mut stencil =
+                Stencil::new(grid, direction, diffusivity.along(axis), &capacity, initial)?;
+            if stencil.varies() && start_time.is_finite() {
+                stencil.diffusivity.locate_jumps(grid, axis, start_time);
+            }
+            Ok(stencil)
         };
         let is_active = |&axis: &Axis| {
             diffusivity.along(axis).as_constant() != Some(0.0)
@@ -104,7 +117,11 @@ impl Sweeps {
         let largest_side = sides.fixed().map(|face| face.len()).max().unwrap_or(0);
         Ok(Self {
             grid: grid.clone(),
-            stencils: grid.axes().iter().map(stencil).collect::<Result<_, _>>()?,
+            stencils: grid
+                .axes()
+                .iter()
+                .map(stencil)
+                .collect::<Result<_, Error>>()?,
             active_axes: grid.axes().iter().copied().filter(is_active).collect(),
             capacity,
             sides,
@@ -377,6 +394,20 @@ impl Sweeps {
 
     pub(crate) fn passes(&self) -> Passes {
         self.passes
+    }
+
+    /// Writes A·`values` to the unknowns of `out`, with the sides' data as sampled if `has_data`.
+    pub(crate) fn apply(&self, values: &[f64], has_data: bool, out: &mut [f64]) {
+        let (axes, free) = (self.grid.axes(), self.sides.free);
+        out.fill(0.0);
+        self.add_differences(axes, free, 1.0, &Linearisation::linear(values), true, out);
+        for &axis in axes {
+            self.add_side_fluxes(axis, free, out, |face, place, index| match has_data {
+                true => face.gain(Level::New, place, values[index]),
+                false => -face.loss(Level::New, place) * values[index],
+            });
+        }
+        self.sides.repeat_periodic(&self.grid, out);
     }
 
     /// Whether the operators along the axes commute.

@@ -92,6 +92,53 @@ fn composites_reach_their_steady_state_in_few_steps() {
 }
 
 #[test]
+fn fixed_steps_do_not_freeze_a_wrong_state() {
+    let grid = cube(2, 1.0, 10);
+    let vessel = |[x, y, _]: Point| f64::from(x.hypot(y) < 0.1) * 1e6;
+    let problem = Problem::new(field(&grid, |_| 0.0))
+        .with_diffusivity(10.0)
+        .with_source_fn(move |u, point, _| {
+            (vessel(point) * (1.0 - u) - 10.0 * u, -vessel(point) - 10.0)
+        });
+    let mut solver = Solver::new(problem.clone(), StepControl::fixed(0.5)).unwrap();
+    solver.run_to(10.0).unwrap();
+    assert!(max_distance(solver.state().field(), &run(problem, 1e-6, 10.0, 5000)) < 1e-5);
+}
+
+#[test]
+fn an_interface_that_creeps_takes_long_steps() {
+    // A disc of one phase shrinks by its curvature: R² = R₀² − 2Dt, over 500 times of the reaction.
+    let (grid, width) = (Grid::new([0.0..=1.0, 0.0..=1.0], [60, 60]).unwrap(), 0.02);
+    let disc = field(&grid, |[x, y, _]| {
+        ((0.8 - x.hypot(y)) / (width * 2_f64.sqrt())).tanh()
+    });
+    let problem = Problem::new(disc)
+        .with_diffusivity(width * width)
+        .with_reaction_fn(|u| (u - u * u * u, 1.0 - 3.0 * u * u));
+    let area = 0.5 * (run(problem, 1e-4, 500.0, 1500).integral() + 1.0);
+    assert!((area - 0.25 * PI * 0.24).abs() < 0.015, "{area}");
+}
+
+#[test]
+fn smooth_data_start_with_long_steps_and_a_ripple_is_still_damped() {
+    let grid = cube(2, 1.0, 100);
+    let eigenvalue = 2.0 * (100.0 * (PI / 100.0).sin()).powi(2);
+    let mode = |[x, y, _]: Point| (PI * x).cos() * (PI * y).cos();
+    for (ripple, most_steps) in [(0.0, 16), (1e-3, 60)] {
+        let initial = field(&grid, |point| {
+            mode(point) + ripple * mode(point.map(|x| 50.0 * x))
+        });
+        let found = run(Problem::new(initial), 1e-4, 0.02, most_steps);
+        assert!(
+            max_distance(
+                &found,
+                &field(&grid, |point| mode(point) * (-0.02 * eigenvalue).exp())
+            ) < 1e-4
+        );
+    }
+}
+
+#[test]
 fn a_source_that_starts_after_a_long_rest_is_not_held_still() {
     let grid = cube(2, 1.0, 16);
     let mode = |[x, y, _]: Point| (PI * x).sin() * (PI * y).sin();

@@ -102,26 +102,23 @@ impl Stepping for Solver {
             travel: state.travel,
             history: &|species| state.records[species].history(),
         };
-        let is_fixed = self.control.fixed_step_size().is_some();
-        let order = if is_fixed {
-            Order::Second
+        let (step, old) = ((trial.step_size, trial.data_times), &state.fields[..]);
+        let (ratio, power) = if self.control.fixed_step_size().is_some() {
+            let order = (Order::Second, &demand);
+            let is_solved =
+                engine.advance(step, order, (old, &|_, given| given), &mut self.transport);
+            (
+                is_solved.map(|is_solved| is_solved.then(|| engine.courant_ratio().powi(2))),
+                2.0,
+            )
         } else {
-            Order::Third
+            (
+                engine.advance_estimated(step, &demand, old, &mut self.transport),
+                3.0,
+            )
         };
-        let step = (trial.step_size, trial.data_times);
-        let is_solved = engine.advance(
-            step,
-            (order, &demand),
-            (&state.fields, &|_, given| given),
-            &mut self.transport,
-        );
-        if !is_solved.map_err(|fault| blame(&self.names, fault))? {
+        let Some(ratio) = ratio.map_err(|fault| blame(&self.names, fault))? else {
             return Ok(Verdict::Inadmissible);
-        }
-        let (ratio, power) = if is_fixed {
-            (engine.courant_ratio().powi(2), 2.0)
-        } else {
-            (engine.error_ratio(&demand), 3.0)
         };
         self.trial_travel = engine.travel(&demand);
         self.trial_records.copy_from_slice(&state.records);

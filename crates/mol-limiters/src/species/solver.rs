@@ -133,7 +133,12 @@ impl Solver {
         let reactions = problem.reactions.clone().map(|reactions| reactions.0);
         let depends_on_time = problem.depends_on_time();
         let transport = Transport::new(problem, grid)?;
-        let engine = Engine::new(&equations, reactions, &transport, depends_on_time);
+        let engine = Engine::new(
+            &equations,
+            reactions,
+            &transport,
+            (problem.start_time, depends_on_time),
+        );
         Ok(Self {
             control,
             engine: engine.map_err(|fault| blame(&names, fault))?,
