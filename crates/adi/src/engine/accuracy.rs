@@ -9,7 +9,7 @@ use crate::StepControl;
 /// An estimate is held to this many tolerances.
 const CALIBRATION: f64 = 0.3;
 /// For u′ = λu both methods estimate about this multiple of (kλ)³·u.
-const ERROR_CONSTANT: f64 = 0.04;
+pub(super) const ERROR_CONSTANT: f64 = 0.04;
 /// No estimate may exceed this fraction of a species' size.
 const LOOSEST: f64 = 0.03;
 /// Below this a relative estimate is round-off.
@@ -28,6 +28,8 @@ const INFLECTION: f64 = 0.01;
 /// With feedback, an estimate may be this fraction of the step's change, however small that is.
 /// Longer steps would damp a mode that should grow from a seed.
 const CHANGE_FRACTION: f64 = 0.1;
+/// Growth is foreseen over so many moments: twice the run, since its rate may rise.
+const GROWTH_MOMENTS: f64 = 200.0;
 /// Where a quiet field is set in motion within a step, no shorter step has a smaller error relative to
 /// its change. Such a ratio is capped, so that the controller can cross the jump.
 const MAX_RELATIVE_RATIO: f64 = 100.0;
@@ -58,7 +60,7 @@ pub struct History {
 pub struct Demand<'a> {
     /// The tolerances.
     pub control: &'a StepControl,
-    /// A time that is short beside the run.
+    /// A hundredth of the run.
     pub moment: f64,
     /// From the start of the run to the end of the step.
     pub elapsed: f64,
@@ -70,7 +72,7 @@ pub struct Demand<'a> {
 
 impl Demand<'_> {
     /// The estimate allowed, relative to a species' size.
-    fn fraction(&self) -> f64 {
+    pub(super) fn fraction(&self) -> f64 {
         let tightening = (1.0 + self.travel / HALVING_TRAVEL).min(MAX_TIGHTENING);
         (CALIBRATION * self.control.tolerance() / tightening).clamp(NOISE, LOOSEST)
     }
@@ -216,8 +218,11 @@ impl Engine {
             return amplified;
         }
         let mut limit = CHANGE_FRACTION * outcome.change;
-        if outcome.is_accelerating {
-            limit = limit.min(fraction * outcome.amplitude);
+        if outcome.acceleration > 1.0 {
+            // What grows at this rate to the species' size in the time that it may have.
+            let steps = GROWTH_MOMENTS * demand.moment / self.last.size;
+            let seed = size * outcome.acceleration.powf(-steps);
+            limit = limit.min(fraction * outcome.amplitude.max(seed));
         }
         if self.members.len() > 1 || self.depends_on_time {
             // A species that has dwindled may recover.

@@ -19,11 +19,11 @@ const MAX_RELATIVE_DEFECT: f64 = 0.1;
 /// this stiff, one of this fraction of the increment.
 const STIFF: f64 = 2.0;
 const GROSS_DEFECT: f64 = 0.5;
-/// The defect is what limits a step if the residual is this fraction of the estimate...
-const DEFECT_SHARE: f64 = 0.3;
+/// The defect is what limits a step if the residual is this multiple of the estimate...
+const DEFECT_SHARE: f64 = 2.0;
 /// ...and the solution itself would allow one this many times as long, which pays for an unfactorised
 /// solve. So would an estimate that is this many times too large.
-const PAYOFF: f64 = 10.0;
+const PAYOFF: f64 = 15.0;
 const HOPELESS_RATIO: f64 = 50.0;
 /// A step with a smaller ratio of errors is not limited by its error.
 const LIMITING_RATIO: f64 = 0.5;

@@ -1,7 +1,9 @@
 //! Summing the increments into a step's result, and measuring it.
 
 use super::{
-    Demand, Engine, Span, Window, greatest,
+    Demand, Engine, Span, Window,
+    accuracy::ERROR_CONSTANT,
+    greatest,
     method::{MAX_STAGES, Method},
 };
 use crate::{
@@ -13,6 +15,10 @@ use crate::{
 const UNDERFLOW: f64 = 1e-280;
 /// Growth is followed down to this fraction of the greatest amplitude of motion.
 const LEAST_AMPLITUDE: f64 = 1e-3;
+/// Nor is it followed further than the reactions can amplify in the run, which has so many moments.
+const RUN_MOMENTS: f64 = 100.0;
+/// An exponential has u″² = u′·u‴. A node with this many times more is turning, not growing.
+const TURNING: f64 = 4.0;
 
 /// What a step did to one species.
 #[derive(Clone, Copy, Debug, Default)]
@@ -26,8 +32,8 @@ pub struct Outcome {
     pub(super) estimate: f64,
     /// The greatest magnitude of k²·u″, if there is feedback.
     pub(super) curvature: f64,
-    /// Whether the species moves faster at the end than at the start.
-    pub(super) is_accelerating: bool,
+    /// How many times as fast the species moves at the end as at the start.
+    pub(super) acceleration: f64,
     /// The greatest [`amplitude`].
     pub(super) amplitude: f64,
 }
@@ -153,7 +159,7 @@ impl Engine {
                 greatest: extremes.max(),
                 change,
                 estimate,
-                is_accelerating: later > earlier,
+                acceleration: later / earlier.max(f64::MIN_POSITIVE),
                 curvature,
                 amplitude: greatest_amplitude,
             };
@@ -174,7 +180,10 @@ impl Engine {
             return 0.0;
         };
         let inverse = demand.resolution().recip();
-        let floor = floor + LEAST_AMPLITUDE * self.outcomes[species].amplitude + f64::MIN_POSITIVE;
+        let gain = (self.speeds.growth + self.speeds.coupling) * RUN_MOMENTS * demand.moment;
+        let least = (-gain).exp().max(LEAST_AMPLITUDE);
+        let floor = floor + least * self.outcomes[species].amplitude + f64::MIN_POSITIVE;
+        let fraction = demand.fraction();
         let of = (self.members[species].slot, &self.increments[..]);
         self.passes.run_with(
             &self.scratch,
@@ -197,8 +206,21 @@ impl Engine {
                     let nodes = change.iter().zip(curvature).zip(error.iter().zip(&*marks));
                     worst = worst.merge(greatest(nodes.map(
                         |((&change, &curvature), (error, &mark))| {
-                            let counts = (mark > 0.0) & ((change > 0.0) == (curvature > 0.0));
+                            let third = error / ERROR_CONSTANT;
+                            let is_turning =
+                                curvature * curvature > TURNING * (change * third).abs();
+                            let counts =
+                                (mark > 0.0) & ((change > 0.0) == (curvature > 0.0)) & !is_turning;
                             let ratio = error / (amplitude(change, curvature, inverse) + floor);
+                            // An error beyond that of an exponential with this rate is a limiter's or a
+                            // kink's, and does not come with the growth.
+                            let resolved = inverse * curvature / change;
+                            let exponential = fraction * (resolved * resolved * resolved);
+                            let ratio = if exponential.abs() < ratio.abs() {
+                                exponential
+                            } else {
+                                ratio
+                            };
                             if counts { ratio } else { 0.0 }
                         },
                     )));
