@@ -285,6 +285,9 @@ struct Rows {
     species: usize,
     program: Arc<Program>,
     runs: Vec<usize>,
+    /// The same without the Jacobian.
+    rates: Arc<Program>,
+    rate_runs: Vec<usize>,
     tables: Vec<(usize, Function)>,
     depends_on_time: bool,
 }
@@ -295,6 +298,8 @@ impl Rows {
         formulas: Vec<(usize, Formula)>,
         tables: Vec<(usize, Function)>,
     ) -> Self {
+        let without_jacobian = formulas.iter().filter(|(run, _)| *run < species).cloned();
+        let (rate_runs, rates): (Vec<usize>, Vec<Formula>) = without_jacobian.unzip();
         let (runs, formulas): (Vec<usize>, Vec<Formula>) = formulas.into_iter().unzip();
         Self {
             species,
@@ -304,7 +309,34 @@ impl Rows {
                     .any(|formula| formula.depends_on(Variable::Time)),
             program: Arc::new(Program::new(&formulas)),
             runs,
+            rates: Arc::new(Program::new(&rates)),
+            rate_runs,
             tables,
+        }
+    }
+
+    fn write(
+        &self,
+        (program, runs): (&Program, &[usize]),
+        nodes: &Nodes<'_>,
+        rates: &mut [f64],
+        jacobian: &mut [f64],
+    ) {
+        let (row, time, len) = (nodes.row(), nodes.time(), nodes.row().positions().len());
+        rates.fill(0.0);
+        program.evaluate(
+            len,
+            &|variable| functions::input(variable, row, time, |species| nodes.values(species)),
+            &mut |index, points, values| {
+                let out = match runs[index].checked_sub(self.species) {
+                    Some(run) => &mut jacobian[run * len..],
+                    None => &mut rates[runs[index] * len..],
+                };
+                values.write_to(&mut out[points]);
+            },
+        );
+        for (run, table) in &self.tables {
+            table.evaluate(row, time, &mut rates[run * len..][..len]);
         }
     }
 }
@@ -315,22 +347,11 @@ impl Reactions for Rows {
     }
 
     fn evaluate(&self, nodes: &Nodes<'_>, rates: &mut [f64], jacobian: &mut [f64]) {
-        let (row, time, len) = (nodes.row(), nodes.time(), nodes.row().positions().len());
-        rates.fill(0.0);
-        self.program.evaluate(
-            len,
-            &|variable| functions::input(variable, row, time, |species| nodes.values(species)),
-            &mut |index, points, values| {
-                let out = match self.runs[index].checked_sub(self.species) {
-                    Some(run) => &mut jacobian[run * len..],
-                    None => &mut rates[self.runs[index] * len..],
-                };
-                values.write_to(&mut out[points]);
-            },
-        );
-        for (run, table) in &self.tables {
-            table.evaluate(row, time, &mut rates[run * len..][..len]);
-        }
+        self.write((&self.program, &self.runs), nodes, rates, jacobian);
+    }
+
+    fn evaluate_rates(&self, nodes: &Nodes<'_>, rates: &mut [f64], _: &mut [f64]) {
+        self.write((&self.rates, &self.rate_runs), nodes, rates, &mut []);
     }
 
     fn depends_on_time(&self) -> bool {

@@ -11,6 +11,7 @@ mod outputs;
 mod page;
 mod reference;
 mod resume;
+mod stiff;
 
 use std::{
     fs,
