@@ -1,5 +1,7 @@
 //! Seeded random problems, on which every error bar must cover the true error.
 
+mod dice;
+mod grids;
 mod moving;
 mod studies;
 
@@ -13,6 +15,8 @@ enum Group {
     Fronts,
     /// Layered walls
     Walls,
+    /// The error in time of reaction and diffusion on grids
+    Grids,
     /// The bars of `parafront converge`
     Studies,
 }
@@ -53,6 +57,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         faulty += match group {
             Group::Fronts => moving::run_fronts(options)?,
             Group::Walls => moving::run_walls(options)?,
+            Group::Grids => grids::run(options)?,
             Group::Studies => studies::run(options)?,
         };
     }

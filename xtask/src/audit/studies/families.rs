@@ -3,9 +3,9 @@
 use std::f64::consts::PI;
 use std::fmt::Write;
 
-use adi::{Field, Grid};
-use anyhow::Result;
 use pxfm::{f_erf as erf, f_erfc as erfc};
+
+use crate::audit::dice::Dice;
 
 type Family = (&'static str, fn(&mut Dice) -> Trial);
 
@@ -21,27 +21,7 @@ pub(super) const FAMILIES: [Family; 9] = [
     ("neumann", neumann),
 ];
 
-/// The random numbers of one problem.
-pub(super) struct Dice(std::vec::IntoIter<f64>);
-
 impl Dice {
-    /// No problem needs more numbers.
-    const THROWS: usize = 64;
-
-    pub(super) fn new(seed: u64, number: usize) -> Result<Self> {
-        let line = Grid::new([0.0..=1.0], [Self::THROWS])?;
-        let noise = Field::noise(&line, seed.rotate_left(32) ^ number as u64)?;
-        Ok(Self(noise.into_values().into_iter()))
-    }
-
-    fn between(&mut self, low: f64, high: f64) -> f64 {
-        low + (high - low) * self.0.next().expect("a problem needs few numbers")
-    }
-
-    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
-        choices[self.between(0.0, choices.len() as f64) as usize]
-    }
-
     /// A geometry of one axis, with its number of dimensions.
     fn geometry(&mut self) -> (&'static str, f64) {
         self.pick(&[("cartesian", 1.0), ("cylindrical", 2.0), ("spherical", 3.0)])

@@ -11,9 +11,9 @@ use anyhow::{Context, Result, anyhow, ensure};
 use parafront::{CaseFile, SolveOptions, StudyOptions};
 use serde_json::Value;
 
-use super::Options;
+use super::{Options, dice::Dice};
 use crate::text_table::aligned;
-use families::{Dice, FAMILIES, Trial};
+use families::{FAMILIES, Trial};
 
 /// The share of the bars that must not be reached by those too small.
 const MOST_MISSES: f64 = 0.02;
