@@ -30,6 +30,8 @@ const INFLECTION: f64 = 0.01;
 const CHANGE_FRACTION: f64 = 0.1;
 /// Growth is foreseen over so many moments: twice the run, since its rate may rise.
 const GROWTH_MOMENTS: f64 = 200.0;
+/// The tail of a front grows twice as fast as its reaction, and faster while it forms.
+const GROWTH_MARGIN: f64 = 4.0;
 /// Where a quiet field is set in motion within a step, no shorter step has a smaller error relative to
 /// its change. Such a ratio is capped, so that the controller can cross the jump.
 const MAX_RELATIVE_RATIO: f64 = 100.0;
@@ -213,9 +215,18 @@ impl Engine {
         let noise = demand
             .round_off(species)
             .max(cancellation.min(fraction) * size);
+        // A step that resolves the fastest possible growth has done all that is asked here. What error
+        // is left comes from a jump in the rates, and would not shrink against the change.
+        let transport = if self.is_coupled {
+            self.speeds.diffusion()
+        } else {
+            0.0
+        };
+        let rate = GROWTH_MARGIN * (self.speeds.reaction() + self.speeds.flow + transport);
+        let unresolved = (self.last.size * rate / demand.resolution()).powi(3);
         let amplified = self.amplified_error(species, noise / fraction, demand) / fraction;
         if self.foreseen_size(species, demand).is_some() {
-            return amplified;
+            return amplified.min(unresolved);
         }
         let mut limit = CHANGE_FRACTION * outcome.change;
         if outcome.acceleration > 1.0 {
@@ -224,15 +235,16 @@ impl Engine {
             let seed = size * outcome.acceleration.powf(-steps);
             limit = limit.min(fraction * outcome.amplitude.max(seed));
         }
-        if self.members.len() > 1 || self.depends_on_time {
-            // A species that has dwindled may recover.
-            limit = limit.min(fraction * size);
-        }
         let estimate = match self.last.is_filtered {
             true => self.greatest_of(species, &self.filtered),
             false => outcome.estimate,
         };
-        amplified.max(estimate / limit.max(noise))
+        let of_growth = amplified.max(estimate / limit.max(noise)).min(unresolved);
+        if self.members.len() > 1 || self.depends_on_time {
+            // A species that has dwindled may recover.
+            return of_growth.max(estimate / (fraction * size).max(noise));
+        }
+        of_growth
     }
 
     /// How far the last step moved the solution, relative to its size, if its errors are of a kind

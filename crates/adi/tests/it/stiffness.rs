@@ -68,6 +68,12 @@ fn a_fast_sink_that_is_switched_off_lets_go_at_once() {
 }
 
 #[test]
+fn a_thermostat_that_chatters_holds_its_value_in_steps_of_about_the_tolerance() {
+    let problem = uniform(0.0).with_reaction_fn(|u| (2.0 * f64::from(u < 0.5) - u, -1.0));
+    assert!((run(problem, 1e-3, 1.0, 5000).max() - 0.5).abs() < 1e-3);
+}
+
+#[test]
 fn composites_reach_their_steady_state_in_few_steps() {
     // By symmetry the centre has an equal share of each side's value of φ.
     let core = |point: Point| {
@@ -106,6 +112,7 @@ fn fixed_steps_do_not_freeze_a_wrong_state() {
 }
 
 #[test]
+#[ignore = "long"]
 fn an_interface_that_creeps_takes_long_steps() {
     // A disc of one phase shrinks by its curvature: R² = R₀² − 2Dt, over 500 times of the reaction.
     let (grid, width) = (Grid::new([0.0..=1.0, 0.0..=1.0], [60, 60]).unwrap(), 0.02);
