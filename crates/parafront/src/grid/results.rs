@@ -4,7 +4,6 @@ use std::{ops::Range, sync::Arc};
 
 use adi::{Field, Point};
 
-use super::simulation::Simulation;
 use crate::output::file_stems;
 
 /// What a model shows of its solver's fields.
@@ -165,10 +164,10 @@ pub(super) struct Meter {
 }
 
 impl Meter {
-    pub(super) fn new(simulation: &dyn Simulation, sharpness: Sharpness) -> Self {
-        let integrals = (0..simulation.fields().len()).map(|field| simulation.integral(field));
+    /// With the integral of each field.
+    pub(super) fn new(integrals: Arc<[Integral]>, sharpness: Sharpness) -> Self {
         Self {
-            integrals: integrals.collect(),
+            integrals,
             sharpness,
         }
     }

@@ -62,7 +62,7 @@ impl GridCase {
             self.start(case, level, None)?,
             self.axes.intervals_at(level)?,
         );
-        let meter = Meter::new(&*simulation, Sharpness::Cubic);
+        let meter = meter_of(&*simulation, Sharpness::Cubic);
         let mut events = self.thresholds.events(&meter, &[]);
         self.drive(&mut *simulation, &mut events, &intervals, &mut |_, _| true)
             .map_err(|error| blame(case.root, &error))?;
@@ -87,7 +87,7 @@ impl GridCase {
         }
         let mut simulation = self.start(case, 0, resume.zip(saved.as_ref()))?;
         let start = simulation.now();
-        let meter = Meter::new(&*simulation, Sharpness::Linear);
+        let meter = meter_of(&*simulation, Sharpness::Linear);
         let mut events = self
             .thresholds
             .events(&meter, saved.as_ref().map_or(&[], |saved| &saved.events));
@@ -271,4 +271,9 @@ impl GridCase {
             .chain(times.map(|(name, time)| (name, Reading::of_time(time))))
             .collect()
     }
+}
+
+fn meter_of(simulation: &dyn Simulation, sharpness: Sharpness) -> Meter {
+    let integrals = (0..simulation.fields().len()).map(|field| simulation.integral(field));
+    Meter::new(integrals.collect(), sharpness)
 }
