@@ -13,6 +13,9 @@ pub(super) const SPLIT_AHEAD: f64 = 0.6;
 const MERGE: f64 = 0.1;
 /// An element lasts this many steps before it may be merged.
 const MIN_AGE: u32 = 3;
+/// No merge makes an element more than this many times wider than its neighbour. What diffuses over
+/// from there is spread over its width, so a far wider one would drain a layer and show no error.
+const MAX_RATIO: f64 = 64.0;
 /// An element with this many times the allowed error is cut down to the size of a much smaller
 /// neighbour at once, since a narrow feature has come over from there.
 const INVADED: f64 = 8.0;
@@ -97,6 +100,12 @@ impl Gauge<'_> {
         let pair = &elements.all[index..index + 2];
         let span = [pair[0].left, pair[1].right];
         let width = span[1] - span[0];
+        let neighbours = [index.wrapping_sub(1), index + 2].map(|index| elements.all.get(index));
+        let mut neighbours = neighbours.into_iter().flatten();
+        if neighbours.any(|next| next.region == pair[0].region && width > MAX_RATIO * next.width())
+        {
+            return false;
+        }
         (0..elements.fields).all(|field| {
             let allowed = MERGE / self.weight(pair[0], field).max(self.weight(pair[1], field));
             let merged = resample(elements, pair, span, field, values);
