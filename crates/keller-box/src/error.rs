@@ -90,6 +90,35 @@ pub enum Error {
         /// The most that are allowed.
         limit: usize,
     },
+    /// A solve used up the work that it was allowed before it had an answer with an error estimate.
+    #[error("the work limit of {limit} was reached at t = {time:?}")]
+    TooMuchWork {
+        /// The time reached.
+        time: f64,
+        /// The limit, in steps times unknowns.
+        limit: usize,
+    },
+    /// The discrete solutions of a two-point problem do not settle as they are refined.
+    #[error(
+        "the solution does not settle as it is refined; the problem may have none, or many, or be \
+         too ill-conditioned"
+    )]
+    Undetermined,
+}
+
+impl Error {
+    /// The time at which it arose, if it has one.
+    pub(crate) fn time_mut(&mut self) -> Option<&mut f64> {
+        match self {
+            Self::NonFinite { time, .. }
+            | Self::Singular { time, .. }
+            | Self::NotConverged { time, .. }
+            | Self::StepTooSmall { time, .. }
+            | Self::TooManyElements { time, .. }
+            | Self::TooMuchWork { time, .. } => Some(time),
+            _ => None,
+        }
+    }
 }
 
 /// One of a system's equations, by its index in the array that the system returns.

@@ -3,12 +3,17 @@
 pub mod adaptive;
 mod assembly;
 mod bordered;
+pub mod bvp;
 mod dual;
 pub mod engine;
 mod error;
+mod estimated;
 mod mesh;
 mod newton;
+mod passes;
+pub mod pde;
 pub mod scalar;
+mod scan;
 mod solver;
 mod stage;
 mod state;

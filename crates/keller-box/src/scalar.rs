@@ -3,6 +3,8 @@
 //! An [`Equation`] is a [`System`] in the two fields `[u, f]`, so every solver takes it. Its
 //! capacity and source are lumped at the nodes: ∫u is then conserved to rounding in every geometry,
 //! and a jump raises no wiggles in space however short the time step.
+//!
+//! For a system of such equations, or a tolerance in place of a mesh and a step, see [`pde`](crate::pde).
 
 use std::fmt;
 

@@ -6,6 +6,10 @@ use crate::{Convergence, Error, State, System};
 
 /// Solves the two-point problem that a system becomes when every time derivative is zero, by
 /// Newton's method from `guess`, at the time of `guess`. The result can start a [`Solver`](crate::Solver).
+///
+/// `Ok` means only that the equations on the mesh of `guess` are solved. If that mesh does not resolve
+/// a layer, the result can be a sawtooth, or far off, or of the wrong sign. [`bvp`](crate::bvp) and
+/// [`solve_steady`](crate::pde::Problem::solve_steady) choose the mesh and estimate the error.
 pub fn steady<const N: usize, const K: usize>(
     system: &mut impl System<N, K>,
     guess: &State<N, K>,

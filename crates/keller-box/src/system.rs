@@ -12,6 +12,10 @@ use crate::stage::Iterate;
 /// arithmetic, or from [`Dual::with_partials`] where you would rather give it yourself.
 ///
 /// With the scalars held fixed, the residuals and the conditions must determine the fields.
+///
+/// It is solved on the mesh that you give, and no error is estimated. After a rough start on a coarse
+/// mesh the box scheme gives a sawtooth in space, and on a mesh that misses a layer it returns `Ok` with
+/// a wrong answer. [`pde`](crate::pde) and [`bvp`](crate::bvp) take a tolerance in place of a mesh.
 pub trait System<const N: usize, const K: usize = 0> {
     /// The differential equations F(x, t, u, u_x, u_t, s, s_t) = 0.
     ///

@@ -54,7 +54,7 @@ impl Matrix {
         &self.band[row * width..][..width]
     }
 
-    fn add(&mut self, row: usize, column: usize, value: f64) {
+    pub(super) fn add(&mut self, row: usize, column: usize, value: f64) {
         if row >= self.len {
             self.rows[(row - self.len) * (self.len + self.scalars) + column] += value;
         } else if column >= self.len {
@@ -117,6 +117,12 @@ impl Jacobian {
         state: State<'_>,
         imbalances: &[f64],
     ) {
+        self.assemble(law, elements, state);
+        self.close(law, elements, state, imbalances);
+    }
+
+    /// Linearises the content and the loss of each node.
+    pub(super) fn assemble(&mut self, law: &mut dyn Law, elements: &Elements, state: State<'_>) {
         let scalars = state.values.len() - elements.len();
         self.mass.reset(elements, scalars);
         self.stiffness.reset(elements, scalars);
@@ -140,6 +146,16 @@ impl Jacobian {
                 self.add_scalar_column(law, elements, region, state, scalar);
             }
         }
+    }
+
+    /// Puts the conditions and the scalar equations into what has been assembled.
+    pub(super) fn close(
+        &mut self,
+        law: &mut dyn Law,
+        elements: &Elements,
+        state: State<'_>,
+        imbalances: &[f64],
+    ) {
         self.work.set_ends(elements, state.values, imbalances);
         self.add_closures(law, elements, state.time);
     }

@@ -75,3 +75,11 @@ pub(crate) fn assert_order<const M: usize>(
         );
     }
 }
+
+/// The greatest of the errors at several points inside each element.
+pub(crate) fn worst(vertices: &[f64], error: impl Fn(f64) -> f64) -> f64 {
+    let inside =
+        |ends: &[f64]| [1e-3, 0.1, 0.3, 0.5, 0.8, 0.999].map(|f| ends[0] + f * (ends[1] - ends[0]));
+    let errors = vertices.windows(2).flat_map(inside).map(|x| error(x).abs());
+    errors.max_by(f64::total_cmp).unwrap()
+}
