@@ -20,7 +20,7 @@ fn main() -> Result<(), Error> {
     .with_geometry(Geometry::Sphere)
     .with_initial(|_, u| u[TEMPERATURE] = 0.8)
     .with_right(|surface, residuals| {
-        residuals[REACTANT] = surface.u[REACTANT] - 1.0;
+        residuals[REACTANT] = surface.flux[REACTANT] - 10.0 * (1.0 - surface.u[REACTANT]);
         residuals[TEMPERATURE] = surface.flux[TEMPERATURE] - 10.0 * (1.0 - surface.u[TEMPERATURE]);
     })
     .with_event(overtakes.with_direction(Direction::Rising))
