@@ -12,6 +12,7 @@ const LARGEST: f64 = 1e300;
 pub struct Axis {
     pub(crate) label: String,
     logarithmic: bool,
+    reversed: bool,
     range: Option<(f64, f64)>,
 }
 
@@ -21,6 +22,7 @@ impl Axis {
         Self {
             label: label.into(),
             logarithmic: false,
+            reversed: false,
             range: None,
         }
     }
@@ -31,6 +33,13 @@ impl Axis {
             logarithmic: true,
             ..Self::linear(label)
         }
+    }
+
+    /// Lets the values fall along the axis, as depths do upwards.
+    #[must_use]
+    pub fn reversed(mut self) -> Self {
+        self.reversed = true;
+        self
     }
 
     /// Fixes the extent.
@@ -69,6 +78,7 @@ impl Axis {
             low: low - padding,
             high: high + padding,
             logarithmic: self.logarithmic,
+            reversed: self.reversed,
         }
     }
 
@@ -86,17 +96,26 @@ pub(crate) struct Scale {
     pub(crate) low: f64,
     pub(crate) high: f64,
     logarithmic: bool,
+    reversed: bool,
 }
 
 impl Scale {
-    /// 0 at the low end and 1 at the high end.
+    /// 0 where the axis starts, and 1 where it ends.
     pub(crate) fn fraction(&self, coordinate: f64) -> f64 {
-        (coordinate - self.low) / (self.high - self.low)
+        self.directed((coordinate - self.low) / (self.high - self.low))
     }
 
     /// The inverse of [`Self::fraction`].
     pub(crate) fn at(&self, fraction: f64) -> f64 {
-        self.low + fraction * (self.high - self.low)
+        self.low + self.directed(fraction) * (self.high - self.low)
+    }
+
+    fn directed(&self, fraction: f64) -> f64 {
+        if self.reversed {
+            1.0 - fraction
+        } else {
+            fraction
+        }
     }
 
     /// The extent in the quantity's own units.

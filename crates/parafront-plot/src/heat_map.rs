@@ -7,11 +7,15 @@ use plotters::style::text_anchor::HPos;
 use crate::axis::Scale;
 use crate::canvas::{self, BOTTOM, LEFT, Page, TOP, UNIT, font, plain, text_width};
 use crate::contour::Contour;
-use crate::{Axis, Error};
+use crate::overlay::Area;
+use crate::{Axis, Error, Overlay};
 
 const LONG_SIDE: i32 = 360;
 /// The rectangle keeps its proportions unless that makes a side shorter than this.
 const SHORT_SIDE: i32 = 200;
+/// The size of a map over time, whose axes have no proportions to keep.
+const OVER_TIME: (i32, i32) = (500, 320);
+const LEGEND_ROW: i32 = 20;
 const BAR_GAP: i32 = 16;
 const BAR_WIDTH: i32 = 16;
 /// Palette entries: the shades of the scale, then these two.
@@ -29,6 +33,8 @@ pub struct HeatMap {
     values: Vec<f64>,
     below_range_label: Option<String>,
     contour: Option<Contour>,
+    overlay: Overlay,
+    is_depth_over_time: bool,
 }
 
 impl HeatMap {
@@ -48,7 +54,23 @@ impl HeatMap {
             values: values.to_vec(),
             below_range_label: None,
             contour: None,
+            overlay: Overlay::default(),
+            is_depth_over_time: false,
         }
+    }
+
+    /// Takes x for a time and y for a depth, which runs downwards.
+    #[must_use]
+    pub fn with_depth_over_time(mut self) -> Self {
+        self.is_depth_over_time = true;
+        self
+    }
+
+    /// Draws lines and names over the map.
+    #[must_use]
+    pub fn with_overlay(mut self, overlay: Overlay) -> Self {
+        self.overlay = overlay;
+        self
     }
 
     /// Paints values below the colour axis' fixed range red, and explains that colour by `label`.
@@ -95,17 +117,27 @@ impl HeatMap {
                 values,
             });
         }
-        let fit = |nodes: &[f64]| Axis::linear("").fit(nodes.iter().copied(), 0.0);
-        let (x, y) = (fit(&self.x.1), fit(&self.y.1));
+        let fit = |axis: Axis, nodes: &[f64]| axis.fit(nodes.iter().copied(), 0.0);
+        let x = fit(Axis::linear(""), &self.x.1);
+        let y = match self.is_depth_over_time {
+            true => fit(Axis::linear("").reversed(), &self.y.1),
+            false => fit(Axis::linear(""), &self.y.1),
+        };
         let colour = self.colour.fit(self.values.iter().copied(), 0.0);
         let aspect = (x.high - x.low) / (y.high - y.low);
         let side =
             |ratio: f64| ((f64::from(LONG_SIDE) * ratio) as i32).clamp(SHORT_SIDE, LONG_SIDE);
-        let (width, height) = (side(aspect).max(LONG_SIDE * 3 / 4), side(1.0 / aspect));
+        let (width, height) = match self.is_depth_over_time {
+            true => OVER_TIME,
+            false => (side(aspect).max(LONG_SIDE * 3 / 4), side(1.0 / aspect)),
+        };
         let bar_left = LEFT + width + BAR_GAP;
         let page_width = (bar_left + BAR_WIDTH + 96).max(LEFT + text_width(&self.title, 18));
 
-        let svg = canvas::render((page_width, TOP + height + BOTTOM + 6), |page| {
+        let legend_top = TOP + height + BOTTOM;
+        let page_height = legend_top + LEGEND_ROW * i32::from(self.overlay.has_legend()) + 6;
+
+        let svg = canvas::render((page_width, page_height), |page| {
             canvas::frame(
                 page,
                 &self.title,
@@ -141,9 +173,17 @@ impl HeatMap {
             .contour
             .as_ref()
             .map(|contour| contour.to_svg([&self.x.1, &self.y.1], on_page));
+        let area = Area {
+            left: LEFT * UNIT,
+            top: TOP * UNIT,
+            width: width * UNIT,
+            height: height * UNIT,
+        };
+        let legend = (legend_top + LEGEND_ROW / 2) * UNIT;
+        let overlay = self.overlay.to_svg(&area, legend, on_page);
         Ok(svg.replacen(
             "</svg>",
-            &(images + &line.unwrap_or_default() + "</svg>"),
+            &(images + &line.unwrap_or_default() + &overlay + "</svg>"),
             1,
         ))
     }

@@ -5,10 +5,12 @@ mod canvas;
 mod contour;
 mod heat_map;
 mod line_plot;
+mod overlay;
 
 pub use axis::Axis;
 pub use heat_map::HeatMap;
 pub use line_plot::{LinePlot, Series};
+pub use overlay::Overlay;
 
 /// Why a plot could not be drawn.
 #[derive(Debug, thiserror::Error)]
