@@ -27,6 +27,8 @@ pub struct Mistake {
     message: String,
     place: Option<Place>,
     help: Vec<String>,
+    /// Lines to paste into a case, shown after the help.
+    listing: Option<Box<str>>,
 }
 
 /// How a [`Mistake`] is headed.
@@ -85,6 +87,7 @@ impl Mistake {
             message: message.into(),
             place: None,
             help: Vec::new(),
+            listing: None,
         }
     }
 
@@ -94,6 +97,11 @@ impl Mistake {
 
     pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
         self.help.push(help.into());
+        self
+    }
+
+    pub(crate) fn with_listing(mut self, listing: String) -> Self {
+        self.listing = Some(listing.into());
         self
     }
 
@@ -165,7 +173,12 @@ impl Mistake {
             .help
             .iter()
             .map(|help| Level::HELP.message(printable(help)));
-        renderer.render(&[group.elements(help)])
+        let mut text = renderer.render(&[group.elements(help)]);
+        if let Some(listing) = &self.listing {
+            text.push('\n');
+            text.extend(listing.lines().map(|line| format!("\n{}", printable(line))));
+        }
+        text
     }
 }
 

@@ -22,7 +22,9 @@ pub(crate) const PARAMETERS: usize = 1_000;
 pub(crate) const SPECIES: usize = 100;
 /// Probes in a case.
 pub(crate) const PROBES: usize = 100;
-/// Events in a case on a grid.
+/// Layers of a wall.
+pub(crate) const LAYERS: usize = 1_000;
+/// Events in a case.
 pub(crate) const EVENTS: usize = 100;
 /// Regions in a case.
 pub(crate) const REGIONS: usize = 100;

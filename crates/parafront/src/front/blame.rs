@@ -2,6 +2,7 @@
 
 use stefan_models::{Error, Input};
 
+use super::as_wall;
 use crate::{diagnostic::Mistake, input::document::Item};
 
 pub(crate) fn blame(root: &Item, error: &Error) -> Mistake {
@@ -14,7 +15,16 @@ pub(crate) fn blame(root: &Item, error: &Error) -> Mistake {
         Input::Setting(name) => root.at(name).or(within("solver", name)),
         _ => None,
     });
-    let mistake = Item::blame(item, error);
+    match error {
+        Error::SecondFront { .. } => as_wall::suggest(Item::blame(root.get("model"), error), root),
+        Error::AblationNeedsFlux { .. } => Item::blame(root.at("surface.temperature"), error),
+        Error::AbsoluteZero { .. } => Item::blame(root.at("surface.flux"), error),
+        _ => advise(Item::blame(item, error), error),
+    }
+}
+
+/// Adds what can be done about an error.
+pub(super) fn advise(mistake: Mistake, error: &Error) -> Mistake {
     match error {
         Error::InvalidProperty { value, .. } if value.is_nan() => mistake
             .with_help("its table or formula must cover every temperature that the run reaches"),

@@ -5,7 +5,7 @@ use stefan_models::{Problem, Solution, Solver};
 use super::{blame::blame, keys::Keys};
 use crate::{
     diagnostic::Mistake,
-    input::document::Item,
+    input::document::{Item, Section},
     limits,
     output::{Folder, Report},
     schema::{self, Case},
@@ -19,25 +19,16 @@ pub(crate) trait FrontProblem {
     fn run(&self, case: &Case<'_>, folder: Option<&mut Folder>) -> Report;
 }
 
-/// Looks at a solution, and may have a doubt about the case whose document it is given.
-type Review = fn(&Solution, &Item) -> Option<Mistake>;
-
-pub(crate) struct FrontCase {
-    pub(super) problem: Problem,
+/// What a case says of how to solve it.
+pub(super) struct Settings {
     pub(super) solver: Solver,
-    pub(super) end_time: Option<f64>,
     pub(super) has_profile_times: bool,
-    /// Droplets are described by radius, and everything else by depth.
-    pub(super) droplet_radius: Option<f64>,
-    pub(super) review: Review,
 }
 
-impl FrontCase {
-    /// Reads `tolerance`, `[output]` and `[solver]`.
-    pub(crate) fn read(problem: impl Into<Problem>, keys: &Keys<'_>) -> Result<Self, Mistake> {
+impl Settings {
+    /// Reads `tolerance`, the times of `output`, and `[solver]`.
+    pub(super) fn read(output: Option<Section<'_>>, keys: &Keys<'_>) -> Result<Self, Mistake> {
         let Keys { top, reader } = *keys;
-        let problem = problem.into();
-        let output = top.optional_table("output", &["times", "every"])?;
         let times = output.map_or(Ok(Vec::new()), |output| {
             schema::output_times(output, reader)
         })?;
@@ -49,15 +40,40 @@ impl FrontCase {
         {
             solver = solver.with_max_steps(reader.count(item, limits::STEPS)?);
         }
+        Ok(Self {
+            solver,
+            has_profile_times,
+        })
+    }
+}
+
+/// Looks at a solution, and may have a doubt about the case whose document it is given.
+type Review = fn(&Solution, &Item) -> Option<Mistake>;
+
+pub(crate) struct FrontCase {
+    pub(super) problem: Problem,
+    pub(super) settings: Settings,
+    pub(super) end_time: Option<f64>,
+    /// Droplets are described by radius, and everything else by depth.
+    pub(super) droplet_radius: Option<f64>,
+    pub(super) review: Review,
+}
+
+impl FrontCase {
+    /// Reads `tolerance`, `[output]` and `[solver]`.
+    pub(crate) fn read(problem: impl Into<Problem>, keys: &Keys<'_>) -> Result<Self, Mistake> {
+        let Keys { top, reader } = *keys;
+        let problem = problem.into();
+        let output = top.optional_table("output", &["times", "every"])?;
+        let settings = Settings::read(output, keys)?;
         problem
             .validate()
-            .and(solver.validate())
+            .and(settings.solver.validate())
             .map_err(|error| blame(top.item(), &error))?;
         Ok(Self {
             problem,
-            solver,
+            settings,
             end_time: reader.end_time(),
-            has_profile_times,
             droplet_radius: None,
             review: |_, _| None,
         })

@@ -1,7 +1,7 @@
 //! Histories, profiles and plots of a moving boundary.
 
 use parafront_plot::{Axis, LinePlot, Series};
-use stefan_models::{Problem, Sample, Solution};
+use stefan_models::{Problem, Profile, Sample, Solution};
 
 use super::{case::FrontCase, results::event_name};
 use crate::{
@@ -10,10 +10,10 @@ use crate::{
 };
 
 /// Events that are labelled in a plot. More would hide it.
-const MARKED_EVENTS: usize = 12;
+pub(super) const MARKED_EVENTS: usize = 12;
 /// The flux is unbounded at the start of a held surface and at the end of a droplet. Its plot leaves out
 /// this fraction of the run there.
-const SINGULAR: f64 = 2e-3;
+pub(super) const SINGULAR: f64 = 2e-3;
 
 impl FrontCase {
     /// The name and the unit of what diffuses.
@@ -82,44 +82,41 @@ impl FrontCase {
     }
 
     pub(super) fn write_profiles(&self, solution: &Solution, folder: &mut Folder) {
-        let profiles = solution.profiles();
-        if profiles.is_empty() {
-            return;
-        }
-        let (quantity, unit) = self.quantity();
-        let position = if self.droplet_radius.is_some() {
-            "radius"
-        } else {
-            "depth"
-        };
-        let points = |index: usize| {
-            let positions = profiles[index]
-                .depths
-                .iter()
-                .map(|&depth| self.position(depth));
-            positions.zip(profiles[index].values.iter().copied())
-        };
-        let rows = |index: usize| {
-            points(index).map(move |(at, value)| vec![profiles[index].time, at, value])
-        };
-        folder.write_csv(
-            "profiles.csv",
-            &["time", position, quantity],
-            &mut (0..profiles.len()).flat_map(rows),
-        );
-
-        let curves = at_most(profiles.len()).map(|index| {
-            Series::line(
-                format!("t = {} s", significant(profiles[index].time, 4)),
-                points(index),
-            )
-        });
-        let (x, y) = (
-            Axis::linear(format!("{position} (m)")),
-            Axis::linear(format!("{quantity} ({unit})")),
-        );
-        let plot =
-            LinePlot::new(folder.title(&format!("{quantity} profiles")), x, y).with_all(curves);
-        folder.write_svg("profiles.svg", plot.to_svg());
+        let profiles: Vec<&Profile> = solution.profiles().iter().collect();
+        write_profiles(&profiles, self.quantity(), self.droplet_radius, folder);
     }
+}
+
+/// Writes a named quantity with its unit against the depth, or for a droplet against the radius.
+pub(super) fn write_profiles(
+    profiles: &[&Profile],
+    (quantity, unit): (&str, &str),
+    droplet_radius: Option<f64>,
+    folder: &mut Folder,
+) {
+    if profiles.is_empty() {
+        return;
+    }
+    let position = droplet_radius.map_or("depth", |_| "radius");
+    let points = |index: usize| {
+        let Profile { depths, values, .. } = profiles[index];
+        let place = move |&depth| droplet_radius.map_or(depth, |radius| radius - depth);
+        depths.iter().map(place).zip(values.iter().copied())
+    };
+    let rows =
+        |index: usize| points(index).map(move |(at, value)| vec![profiles[index].time, at, value]);
+    folder.write_csv(
+        "profiles.csv",
+        &["time", position, quantity],
+        &mut (0..profiles.len()).flat_map(rows),
+    );
+
+    let curves = at_most(profiles.len()).map(|index| {
+        let label = format!("t = {} s", significant(profiles[index].time, 4));
+        Series::line(label, points(index))
+    });
+    let x = Axis::linear(format!("{position} (m)"));
+    let y = Axis::linear(format!("{quantity} ({unit})"));
+    let plot = LinePlot::new(folder.title(&format!("{quantity} profiles")), x, y).with_all(curves);
+    folder.write_svg("profiles.svg", plot.to_svg());
 }

@@ -1,22 +1,23 @@
 //! The keys of the moving-boundary models.
 
-use stefan_models::{Body, Curve, Phase, Surface, Transition};
+use stefan_models::{Body, Load, Phase, Surface, Transition};
 
 use crate::{
     diagnostic::Mistake,
-    formula::Variable,
+    formula::{Program, Variable},
     input::document::{Item, Section},
-    schema::{Bound, Reader, Variables},
+    schema::{Bound, FaceLoads, Quantity, Reader, Variables},
     units::Kind,
 };
 
+const TEMPERATURE: Variable = Variable::Unknown(0);
 pub(crate) const PHASE_KEYS: [&str; 2] = ["specific_heat", "conductivity"];
 
 /// Loads depend on `t`, and properties on `T`.
 pub(crate) fn variables(_: Section<'_>) -> Result<Variables, Mistake> {
     Ok(vec![
         ("t".into(), Variable::Time),
-        ("T".into(), Variable::Unknown(0)),
+        ("T".into(), TEMPERATURE),
     ])
 }
 
@@ -70,74 +71,52 @@ impl Keys<'_> {
         ))
     }
 
+    /// The surface of a body with one front. It has a load, and each depends on time alone.
     pub(crate) fn surface(&self, item: &Item) -> Result<Surface, Mistake> {
         let section = item.section(&["temperature", "flux", "convection", "radiation"])?;
-        section.exclude("temperature", &["flux", "convection", "radiation"])?;
         if section.item().entries()?.is_empty() {
             let complaint = "needs `temperature`, or any of `flux`, `convection` and `radiation`";
             return Err(section.item().mistake(complaint));
         }
-        if section.optional("temperature").is_some() {
-            return self
-                .load(
-                    section,
-                    "temperature",
-                    Kind::TEMPERATURE,
-                    Bound::Temperature,
-                )
-                .map(Surface::temperature);
-        }
-        let mut surface = match section.optional("flux") {
-            Some(_) => Surface::flux(self.load(section, "flux", Kind::HEAT_FLUX, Bound::Any)?),
-            None => Surface::insulated(),
-        };
-        if let Some(convection) =
-            section.optional_table("convection", &["coefficient", "temperature"])?
-        {
-            surface = surface.with_convection(
-                self.load(
-                    convection,
-                    "coefficient",
-                    Kind::HEAT_TRANSFER,
-                    Bound::NonNegative,
-                )?,
-                self.load(
-                    convection,
-                    "temperature",
-                    Kind::TEMPERATURE,
-                    Bound::Temperature,
-                )?,
-            );
-        }
-        if let Some(radiation) =
-            section.optional_table("radiation", &["emissivity", "temperature"])?
-        {
-            surface = surface.with_radiation(
-                self.load(radiation, "emissivity", Kind::NUMBER, Bound::Fraction)?,
-                self.load(
-                    radiation,
-                    "temperature",
-                    Kind::TEMPERATURE,
-                    Bound::Temperature,
-                )?,
-            );
-        }
-        Ok(surface)
+        self.loads(item, false)
     }
 
-    pub(crate) fn load(
-        &self,
-        section: Section<'_>,
-        key: &str,
-        kind: Kind,
-        bound: Bound,
-    ) -> Result<Curve, Mistake> {
+    /// A face of a wall, whose loads may depend on its own temperature.
+    pub(crate) fn face(&self, item: &Item) -> Result<Surface, Mistake> {
+        self.loads(item, true)
+    }
+
+    fn loads(&self, item: &Item, may_use_temperature: bool) -> Result<Surface, Mistake> {
         self.end_time()?;
-        let is_time = |variable| variable == Variable::Time;
-        let (quantity, breakpoints) =
-            self.reader
-                .in_time(section.required(key)?, kind, &is_time, bound)?;
-        Ok(quantity.into_curve(breakpoints))
+        let loads = FaceLoads::read(item, |key| {
+            let allowed = |variable| match variable {
+                Variable::Time => true,
+                TEMPERATURE => may_use_temperature && key.may_use_temperature,
+                _ => false,
+            };
+            self.reader.in_time(key.item, key.kind, &allowed, key.bound)
+        })?;
+        Ok(match loads {
+            FaceLoads::Held((quantity, breakpoints)) => {
+                Surface::temperature(quantity.into_curve(breakpoints))
+            }
+            FaceLoads::Exchange {
+                flux,
+                convection,
+                radiation,
+            } => {
+                let mut surface = flux
+                    .map(load)
+                    .map_or_else(Surface::insulated, Surface::flux);
+                if let Some([coefficient, fluid]) = convection {
+                    surface = surface.with_convection(load(coefficient), load(fluid));
+                }
+                if let Some([emissivity, surroundings]) = radiation {
+                    surface = surface.with_radiation(load(emissivity), load(surroundings));
+                }
+                surface
+            }
+        })
     }
 
     pub(crate) fn end_time(&self) -> Result<f64, Mistake> {
@@ -162,5 +141,21 @@ impl Keys<'_> {
             Kind::TEMPERATURE,
             Bound::Temperature,
         )
+    }
+}
+
+fn load((quantity, breakpoints): (Quantity, Vec<f64>)) -> Load {
+    match quantity {
+        Quantity::Formula(formula) if formula.depends_on(TEMPERATURE) => {
+            let program = Program::new([&formula]);
+            let value = move |time, temperature| {
+                program.value(|variable| match variable {
+                    TEMPERATURE => temperature,
+                    _ => time,
+                })
+            };
+            Load::from_fn_with_breakpoints(value, breakpoints)
+        }
+        _ => quantity.into_curve(breakpoints).into(),
     }
 }

@@ -9,13 +9,17 @@ pub(super) fn event_name(kind: EventKind) -> &'static str {
         EventKind::Onset => "onset",
         EventKind::Stop => "stop",
         EventKind::Extinction => "extinction",
+        EventKind::Crossing => "crossing",
         _ => "event",
     }
 }
 
+pub(super) fn measure(estimate: Estimate, unit: &'static str) -> Measure {
+    Measure::new(estimate.value, Some(estimate.error), unit)
+}
+
+/// Reports a solution with one front.
 pub(super) fn describe(solution: &Solution, report: &mut Report) {
-    let measure =
-        |estimate: Estimate, unit| Measure::new(estimate.value, Some(estimate.error), unit);
     let results = [
         ("onset_time", solution.onset_time(), "s"),
         ("stop_time", solution.stop_time(), "s"),
@@ -37,6 +41,11 @@ pub(super) fn describe(solution: &Solution, report: &mut Report) {
         .into_iter()
         .filter_map(|(name, estimate, unit)| Some((name.into(), measure(estimate?, unit))));
     report.results = present.collect();
+    describe_run(solution, report);
+}
+
+/// Reports all but the results.
+pub(super) fn describe_run(solution: &Solution, report: &mut Report) {
     let events = solution.events().iter().map(|event| Event {
         kind: event_name(event.kind),
         time: measure(event.time, "s"),

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use stefan_models::{Error, Solution, Solver};
+use stefan_models::{Error, Problem, Solution, Solver};
 
 use super::{
     blame::blame,
@@ -15,11 +15,11 @@ use crate::{
 };
 
 /// Profiles that are drawn if the case asks for none.
-const DEFAULT_PROFILES: usize = 5;
+pub(super) const DEFAULT_PROFILES: usize = 5;
 
 impl FrontProblem for FrontCase {
     fn run(&self, case: &Case<'_>, folder: Option<&mut Folder>) -> Report {
-        let (solution, error) = self.solve(&self.solver);
+        let (solution, error) = solve(&self.problem, &self.settings.solver, self.end_time);
         let mut report = Report::new(case);
         report.failure = error.map(|error| blame(case.root, &error));
         if let Some(solution) = &solution {
@@ -28,7 +28,7 @@ impl FrontProblem for FrontCase {
             if let Some(folder) = folder {
                 let held = case.root.at("surface.temperature");
                 self.write_history(solution, held.is_some(), folder);
-                if self.has_profile_times {
+                if self.settings.has_profile_times {
                     self.write_profiles(solution, folder);
                 } else if let Some(second) = self.solve_for_profiles(solution) {
                     self.write_profiles(&second, folder);
@@ -39,25 +39,31 @@ impl FrontProblem for FrontCase {
     }
 }
 
-impl FrontCase {
-    fn solve(&self, solver: &Solver) -> (Option<Solution>, Option<Error>) {
-        let mut progress = Progress::new(0.0, self.end_time);
-        let observer = |state: stefan_models::Progress| {
-            progress.show(state.time, || format!("pass {}", state.pass));
-            ControlFlow::Continue(())
-        };
-        match solver.solve_observed(&self.problem, observer) {
-            Ok(solution) => (Some(solution), None),
-            Err(failure) => (failure.solution().cloned(), Some(failure.error().clone())),
-        }
+/// The solution, whole or so far, and what ended it early.
+pub(super) fn solve(
+    problem: &Problem,
+    solver: &Solver,
+    end_time: Option<f64>,
+) -> (Option<Solution>, Option<Error>) {
+    let mut progress = Progress::new(0.0, end_time);
+    let observer = |state: stefan_models::Progress| {
+        progress.show(state.time, || format!("pass {}", state.pass));
+        ControlFlow::Continue(())
+    };
+    match solver.solve_observed(problem, observer) {
+        Ok(solution) => (Some(solution), None),
+        Err(failure) => (failure.solution().cloned(), Some(failure.error().clone())),
     }
+}
 
+impl FrontCase {
     /// Only the first solve tells how long the run lasts. Its results stand, so that they are the
     /// same with and without `--out`.
     fn solve_for_profiles(&self, first: &Solution) -> Option<Solution> {
         // Nothing is left to draw at an extinction.
         let parts = DEFAULT_PROFILES + usize::from(Some(first.time()) != self.end_time);
         let times = (1..=DEFAULT_PROFILES).map(|part| first.time() * (part as f64 / parts as f64));
-        self.solve(&self.solver.clone().with_profile_times(times)).0
+        let solver = self.settings.solver.clone().with_profile_times(times);
+        solve(&self.problem, &solver, self.end_time).0
     }
 }

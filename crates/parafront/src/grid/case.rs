@@ -6,7 +6,7 @@ use super::{
     axes::{self, Axes},
     events::Thresholds,
     initial,
-    keys::{Keys, Stepping, named},
+    keys::{Keys, Stepping},
     results::Presentation,
     simulation::Equations,
 };
@@ -81,7 +81,7 @@ impl GridCase {
         };
         let probes = output
             .and_then(|output| output.optional("probes"))
-            .map_or(Ok(&[][..]), |item| named(item, limits::PROBES))?;
+            .map_or(Ok(&[][..]), |item| schema::named(item, limits::PROBES))?;
         let probes: Vec<_> = probes.iter().map(probe).collect::<Result<_, Mistake>>()?;
         let points: Vec<_> = probes
             .iter()

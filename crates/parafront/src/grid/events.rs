@@ -3,11 +3,14 @@
 use adi::Event;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    keys::named,
-    results::{Gauge, Meter, Presentation},
+use super::results::{Gauge, Meter, Presentation};
+use crate::{
+    diagnostic::Mistake,
+    input::document::Item,
+    limits,
+    schema::{Reader, named},
+    units::Kind,
 };
-use crate::{diagnostic::Mistake, input::document::Item, limits, schema::Reader, units::Kind};
 
 /// The events of a case, in the order of the solver's [`Event`]s.
 #[derive(Default)]

@@ -239,27 +239,3 @@ impl Keys<'_> {
         })
     }
 }
-
-/// The entries of a table whose keys become the names of results.
-pub(crate) fn named(table: &Item, limit: usize) -> Result<&[Item], Mistake> {
-    let entries = table.entries()?;
-    if entries.is_empty() || entries.len() > limit {
-        return Err(table.key_place.mistake(format!(
-            "`{}` has {} entries, but needs from 1 to the limit of {limit}",
-            table.path,
-            entries.len()
-        )));
-    }
-    let is_unfit = |Item { key, .. }: &&Item| {
-        key.trim().is_empty()
-            || key.chars().count() > limits::NAME_LENGTH
-            || key.contains(char::is_control)
-    };
-    match entries.iter().find(is_unfit) {
-        Some(entry) => Err(entry.key_place.mistake(format!(
-            "a name has from 1 to {} printable characters",
-            limits::NAME_LENGTH
-        ))),
-        None => Ok(entries),
-    }
-}

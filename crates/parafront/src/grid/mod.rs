@@ -19,7 +19,7 @@ mod simulation;
 
 pub(crate) use blame::NEEDS_END_TIME;
 pub(crate) use case::{GridCase, coordinates};
-pub(crate) use keys::{Keys, named};
+pub(crate) use keys::Keys;
 pub(crate) use results::{Chart, Gauge, Integral, Presentation, Reading, Statistic};
 pub(crate) use run::{Level, Storage};
 pub(crate) use simulation::{Equations, Error, Simulation, Start};

@@ -76,8 +76,9 @@ impl Item {
     ) -> Result<Self, Mistake> {
         let place = Place::new(source, value.span());
         let number = |number: Option<f64>| {
+            // The last layer of a wall may be endless.
             let finite = number
-                .filter(|number| number.is_finite())
+                .filter(|&number| number.is_finite() || key == "thickness" && number > 0.0)
                 .map(Value::Number);
             finite.ok_or_else(|| place.mistake(format!("`{path}` must be a finite number")))
         };

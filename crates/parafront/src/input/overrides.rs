@@ -97,7 +97,7 @@ fn keys(path: &str) -> Option<Vec<(String, std::ops::Range<usize>)>> {
     )
 }
 
-/// If `list` holds tables, the index of the one that `key` numbers from 1.
+/// If `list` holds tables, the index of the one that `key` numbers from 1, or names.
 fn listed_table(list: &Item, key: &str, at: &Place) -> Result<Option<usize>, Mistake> {
     let Ok(
         tables @ [
@@ -111,13 +111,25 @@ fn listed_table(list: &Item, key: &str, at: &Place) -> Result<Option<usize>, Mis
     else {
         return Ok(None);
     };
-    match key.parse::<usize>() {
-        Ok(number) if (1..=tables.len()).contains(&number) => Ok(Some(number - 1)),
-        _ => Err(at.mistake(format!(
-            "`{}` is a list, so a number from 1 to {} comes next",
-            list.path,
-            tables.len()
+    if let Ok(number) = key.parse::<usize>()
+        && (1..=tables.len()).contains(&number)
+    {
+        return Ok(Some(number - 1));
+    }
+    let names = || tables.iter().map(|table| table.get("name")?.text().ok());
+    let mut called = (0..).zip(names()).filter(|&(_, name)| name == Some(key));
+    let (path, count) = (&list.path, tables.len());
+    match (called.next(), called.next()) {
+        (Some((index, _)), None) => Ok(Some(index)),
+        (Some(_), Some(_)) => Err(at.mistake(format!(
+            "more than one of `{path}` is called `{key}`, so give its number, from 1 to {count}"
         ))),
+        (None, _) => {
+            let or_name = names().flatten().next().map_or("", |_| " or a name");
+            let message =
+                format!("`{path}` is a list, so a number from 1 to {count}{or_name} comes next");
+            Err(at.mistake(message).with_nearest(key, names().flatten()))
+        }
     }
 }
 

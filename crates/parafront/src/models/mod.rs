@@ -8,6 +8,7 @@ mod model;
 mod oxygen;
 mod phase_change;
 mod taxis;
+mod wall;
 
 pub use model::Model;
 pub(crate) use model::Problem;
@@ -16,6 +17,7 @@ pub(crate) use model::Problem;
 pub const MODELS: &[Model] = &[
     ablation::MODEL,
     phase_change::MODEL,
+    wall::MODEL,
     droplet::MODEL,
     oxygen::MODEL,
     diffusion::MODEL,

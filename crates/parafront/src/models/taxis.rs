@@ -21,7 +21,7 @@ use crate::{
     input::document::{Item, Section},
     limits,
     output::Steps,
-    schema::{Bound, Quantity, Reader, Variables},
+    schema::{Bound, Quantity, Reader, Variables, named},
     units::Kind,
 };
 
@@ -47,7 +47,7 @@ const SPECIES_KEYS: [&str; 8] = [
 
 fn variables(top: Section<'_>) -> Result<Variables, Mistake> {
     let mut variables = grid::coordinates(top)?;
-    let all = grid::named(top.required("species")?, limits::SPECIES)?;
+    let all = named(top.required("species")?, limits::SPECIES)?;
     for (index, species) in all.iter().enumerate() {
         let name = &species.key;
         if variables.iter().any(|(taken, _)| taken == name) {

@@ -110,13 +110,26 @@ impl Report {
         if has_onset && events.is_empty() && self.failure.is_none() {
             remarks.push("No front forms before the end of the run.".into());
         }
-        if events.iter().filter(|event| event.kind == "onset").count() > 1 {
-            remarks.push(format!(
-                "The front starts again; there are {} events:",
-                events.len()
-            ));
+        // The results have the first event of each kind, but no crossing.
+        let count = |kind| events.iter().filter(|event| event.kind == kind).count();
+        if count("onset") > 1 || count("stop") > 1 || count("crossing") > 0 {
+            let tally = |kind| match count(kind) {
+                0 => None,
+                1 => Some(format!("1 {kind}")),
+                count => Some(format!("{count} {kind}s")),
+            };
+            let kinds = ["onset", "crossing", "stop", "extinction"];
+            let tallies: Vec<String> = kinds.into_iter().filter_map(tally).collect();
+            remarks.push(format!("Events ({}):", tallies.join(", ")));
             let line = |event: &Event| format!("  {:10}  {}", event.kind, event.time.text());
             remarks.extend(events.iter().take(LISTED_EVENTS).map(line));
+            if let Some(rest) = events.get(LISTED_EVENTS..).filter(|rest| !rest.is_empty()) {
+                let last = significant(rest[rest.len() - 1].time.value, PLAIN_DIGITS);
+                remarks.push(format!(
+                    "  … and {} more, up to {last} s; the JSON lists them all",
+                    rest.len()
+                ));
+            }
         }
         if let Some(energy) = &self.energy {
             remarks.push(format!(

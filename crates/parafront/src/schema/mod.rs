@@ -2,6 +2,7 @@
 
 mod bound;
 mod case;
+mod names;
 mod quantity;
 mod reader;
 mod scope;
@@ -11,6 +12,7 @@ mod times;
 
 pub(crate) use bound::Bound;
 pub(crate) use case::Case;
+pub(crate) use names::{check_name, named};
 pub(crate) use quantity::Quantity;
 pub(crate) use reader::Reader;
 pub(crate) use scope::Variables;

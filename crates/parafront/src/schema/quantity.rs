@@ -67,7 +67,6 @@ impl Reader<'_> {
 
     /// A quantity that may vary with the variable `depth`. A table must cover `span`; where that has
     /// no end, the table's last value holds below it.
-    #[expect(dead_code)]
     pub(crate) fn in_depth(
         &self,
         item: &Item,

@@ -9,6 +9,7 @@ fn every_template_runs_as_it_is() {
     for model in [
         "ablation",
         "phase-change",
+        "wall",
         "droplet",
         "oxygen",
         "diffusion",

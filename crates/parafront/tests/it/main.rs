@@ -12,6 +12,7 @@ mod page;
 mod reference;
 mod resume;
 mod stiff;
+mod walls;
 
 use std::{
     fs,

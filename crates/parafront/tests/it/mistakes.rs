@@ -4,7 +4,7 @@ use super::*;
 
 /// Each edit replaces a text in the case. The message points at the new text, unless that is empty.
 #[track_caller]
-fn refuses(case: &str, edits: &[(&str, &str, &[&str])]) {
+pub(crate) fn refuses(case: &str, edits: &[(&str, &str, &[&str])]) {
     for &(old, new, phrases) in edits {
         let before = &case[..case.find(old).expect(old)];
         let place = match new {
