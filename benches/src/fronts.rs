@@ -20,6 +20,15 @@ pub struct FrontCase {
 }
 
 impl FrontCase {
+    pub(crate) fn new(name: &'static str, problem: Problem, tolerance: f64) -> Self {
+        Self {
+            name,
+            problem,
+            solver: Solver::new(tolerance),
+            solution: None,
+        }
+    }
+
     /// The twelve reference cases, `ablation-unit` first, and then a noisy table of 2000 rows.
     pub fn all() -> Vec<Self> {
         let table = Curve::from_table(cases::noisy_pulse(2000)).expect("the times rise");
@@ -27,12 +36,7 @@ impl FrontCase {
         let reference = cases::all()
             .into_iter()
             .map(|case| (case.name, case.problem, case.tolerance));
-        let build = |(name, problem, tolerance)| Self {
-            name,
-            problem,
-            solver: Solver::new(tolerance),
-            solution: None,
-        };
+        let build = |(name, problem, tolerance)| Self::new(name, problem, tolerance);
         reference.chain([noisy]).map(build).collect()
     }
 

@@ -6,6 +6,7 @@ pub mod heat;
 mod lapack;
 pub mod linalg;
 pub mod taxis_paper;
+pub mod walls;
 
 pub use lapack::{Lapack, MissingLapack};
 

@@ -55,29 +55,32 @@ pub(super) fn fronts() -> Result<Vec<Row>> {
     Ok(FrontCase::all().into_iter().map(time).collect())
 }
 
+/// The time of the command with these arguments, and of cargo's starting it. The first call builds it.
+pub(super) fn command_seconds(arguments: &[&str]) -> Result<f64> {
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.current_dir(crate::workspace_root());
+    cargo.args([
+        "run",
+        "--quiet",
+        "--release",
+        "--package",
+        "parafront",
+        "--",
+    ]);
+    let start = Instant::now();
+    let output = cargo.args(arguments).output()?;
+    ensure!(
+        output.status.success(),
+        "{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    Ok(start.elapsed().as_secs_f64())
+}
+
 pub(super) fn formulas() -> Result<Vec<Row>> {
-    let run = |arguments: &[&str]| {
-        let mut cargo = Command::new(env!("CARGO"));
-        cargo.current_dir(crate::workspace_root()).args([
-            "run",
-            "--quiet",
-            "--release",
-            "--package",
-            "parafront",
-            "--",
-        ]);
-        let start = Instant::now();
-        let output = cargo.args(arguments).output()?;
-        ensure!(
-            output.status.success(),
-            "{}",
-            String::from_utf8_lossy(&output.stderr)
-        );
-        Ok(start.elapsed().as_secs_f64())
-    };
-    run(&["--version"])?;
-    let start_up = run(&["--version"])?;
-    let command = run(&[
+    command_seconds(&["--version"])?;
+    let start_up = command_seconds(&["--version"])?;
+    let command = command_seconds(&[
         "run",
         "crates/parafront/tests/data/reference/taxis-blob.toml",
         "--threads",

@@ -5,6 +5,7 @@ mod cases;
 mod diffusion;
 mod melting;
 mod python;
+mod walls;
 
 use anyhow::Result;
 use clap::builder::PossibleValuesParser;
@@ -28,6 +29,8 @@ const GROUPS: &[Group] = &[
     ("melting", melting::melting),
     ("ablation", cases::ablation),
     ("fronts", cases::fronts),
+    ("walls", walls::reference),
+    ("weather", walls::years),
     ("formulas", cases::formulas),
 ];
 
