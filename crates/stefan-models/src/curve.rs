@@ -30,6 +30,8 @@ enum Form {
         arguments: Arc<[f64]>,
         values: Arc<[f64]>,
     },
+    /// The scale, a, b and the offset of [`Fuel::antoine`](crate::Fuel::antoine).
+    Antoine([f64; 4]),
 }
 
 impl Curve {
@@ -94,6 +96,10 @@ impl Curve {
         Self::table(rows, true)
     }
 
+    pub(crate) fn from_antoine(coefficients: [f64; 4]) -> Self {
+        Self(Form::Antoine(coefficients))
+    }
+
     fn table(rows: impl IntoIterator<Item = (f64, f64)>, may_jump: bool) -> Result<Self, Error> {
         let (arguments, values): (Vec<f64>, Vec<f64>) = rows.into_iter().unzip();
         let invalid = |index: usize, reason| {
@@ -126,6 +132,9 @@ impl Curve {
         match &self.0 {
             Form::Constant(value) => *value,
             Form::Closure { function, .. } => function(argument),
+            Form::Antoine([scale, a, b, offset]) => {
+                scale * (a - b / (argument - offset).max(0.0)).exp()
+            }
             Form::Table { arguments, values } => {
                 let last = arguments.len() - 1;
                 if !(arguments[0]..=arguments[last]).contains(&argument) {
@@ -151,6 +160,23 @@ impl Curve {
         }
     }
 
+    #[cfg(feature = "serde")]
+    pub(crate) fn antoine(&self) -> Option<[f64; 4]> {
+        match self.0 {
+            Form::Antoine(coefficients) => Some(coefficients),
+            _ => None,
+        }
+    }
+
+    /// The arguments and values of a table.
+    #[cfg(feature = "serde")]
+    pub(crate) fn rows(&self) -> Option<Vec<(f64, f64)>> {
+        let Form::Table { arguments, values } = &self.0 else {
+            return None;
+        };
+        Some(std::iter::zip(arguments.iter().copied(), values.iter().copied()).collect())
+    }
+
     /// The first and last argument of a table.
     pub(crate) fn table_span(&self) -> Option<(f64, f64)> {
         match &self.0 {
@@ -162,7 +188,7 @@ impl Curve {
     /// The arguments at which the curve is declared not to be smooth, rising.
     pub(crate) fn breakpoints(&self) -> &[f64] {
         match &self.0 {
-            Form::Constant(_) => &[],
+            Form::Constant(_) | Form::Antoine(_) => &[],
             Form::Closure { features, .. } => &features.breakpoints,
             Form::Table { arguments, .. } => arguments,
         }
@@ -179,6 +205,7 @@ impl fmt::Debug for Curve {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
             Form::Constant(value) => write!(f, "Curve({value})"),
+            Form::Antoine(coefficients) => write!(f, "Curve(Antoine {coefficients:?})"),
             Form::Closure { .. } => f.write_str("Curve(closure)"),
             Form::Table { arguments, .. } => write!(f, "Curve(table of {} rows)", arguments.len()),
         }

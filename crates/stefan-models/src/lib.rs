@@ -16,6 +16,8 @@ mod problem;
 mod solution;
 mod solver;
 mod source;
+#[cfg(feature = "serde")]
+mod stored;
 mod tuning;
 mod wall;
 

@@ -41,9 +41,7 @@ impl Fuel {
         Allowed::Finite.check("vapour_pressure.a", a)?;
         Allowed::Positive.check("vapour_pressure.b", b)?;
         Allowed::Finite.check("vapour_pressure.offset", offset)?;
-        Ok(Curve::from_fn(move |temperature| {
-            scale * (a - b / (temperature - offset).max(0.0)).exp()
-        }))
+        Ok(Curve::from_antoine([scale, a, b, offset]))
     }
 }
 

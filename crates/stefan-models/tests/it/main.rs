@@ -8,4 +8,6 @@ mod heat;
 mod loads;
 mod papers;
 mod reference;
+#[cfg(feature = "serde")]
+mod stored;
 mod support;
