@@ -37,8 +37,9 @@ pub(super) fn melting() -> Result<Vec<Row>> {
     ])
 }
 
-/// Ours runs at the loosest tolerance that matches the peer's error. Both have the same grid, and the
-/// errors are measured against a grid that is twice as fine.
+/// Ours runs at the loosest tolerance that matches the peer's error. Both have the same grid, whose error
+/// is measured against one twice as fine. Each adds the size of its own error in time, so that neither
+/// gains where the two happen to cancel.
 fn race(
     program: &Path,
     name: &str,
@@ -48,15 +49,15 @@ fn race(
 ) -> Result<Row> {
     let finer = problem(2 * refinement);
     let reference = finer.results(finer.solve(1e-4).state());
+    let melt = problem(refinement);
+    let on_grid = melt.results(melt.solve(1e-5).state());
     let error = |results: Results| {
-        let errors = results
-            .iter()
-            .zip(reference)
-            .map(|(found, exact)| (found / exact - 1.0).abs());
-        errors.fold(0.0, f64::max)
+        let of_result = |i: usize| {
+            ((on_grid[i] - reference[i]).abs() + (results[i] - on_grid[i]).abs()) / reference[i]
+        };
+        (0..results.len()).map(of_result).fold(0.0, f64::max)
     };
     let (their_seconds, theirs) = best(|| explicit(program, name, refinement))?;
-    let melt = problem(refinement);
     for tolerance in TOLERANCES {
         let (seconds, ours) = best(|| {
             let start = Instant::now();
