@@ -18,7 +18,7 @@ use keller_box::engine::{
 };
 
 use crate::material::Medium;
-use crate::passes::{Clock, Log, Observed, Prepared, Quantity, follow, present};
+use crate::passes::{Clock, GAUSS, Log, Observed, Prepared, Quantity, follow, present};
 use crate::tuning::{APPROACH, Accuracy, FIRST_STEP, INTERPOLATION};
 use crate::{Droplet, EnergyBalance, Error, Phase};
 
@@ -34,6 +34,9 @@ const SETTLED: f64 = 1e-3;
 const SENSITIVE_FRACTION: f64 = 0.05;
 /// ℓ follows from the other unknowns, so it is held to this many times less.
 const TRANSFER_SLACK: f64 = 30.0;
+
+/// The heat of a step is summed over so many parts.
+const PARTS: u32 = 3;
 
 /// What passes through the gas, each times the radius.
 struct Exchange<const D: usize> {
@@ -273,7 +276,16 @@ impl DropletLaw<'_> {
         let radius = setup.problem.radius;
         loop {
             let (outcome, has_moved) = log.step(engine, clock, self)?;
-            for (weight, at) in engine.stages().filter(|_| has_moved) {
+            // The radius is not as smooth as its square, so the step's own rule is not enough.
+            let size: f64 = engine
+                .stages()
+                .filter(|_| has_moved)
+                .map(|stage| stage.0)
+                .sum();
+            let parts = (0..PARTS).flat_map(|part| GAUSS.map(|(x, w)| (f64::from(part) + x, w)));
+            for (x, weight) in parts {
+                let at = engine.within_last_step(x / f64::from(PARTS));
+                let weight = weight * size / f64::from(PARTS);
                 let supplied = weight * self.supply(&at) * Self::size(&at) / radius;
                 let lost = 0.5 * radius * Self::size(&at) * at.scalar_rate(CONSUMED);
                 self.supplied += supplied;

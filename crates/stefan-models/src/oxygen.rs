@@ -8,7 +8,7 @@ use keller_box::engine::{
     Elements, Ends, Engine, Equations, Instant, Law, Number, Outcome, Points, Side, Terms, Trial,
 };
 
-use crate::passes::{Clock, Log, Observed, Prepared, Quantity, follow, present};
+use crate::passes::{Clock, GAUSS, Log, Observed, Prepared, Quantity, follow, present};
 use crate::tuning::{APPROACH, Accuracy, FIRST_STEP, INTERPOLATION};
 use crate::{Error, Oxygen};
 
@@ -152,12 +152,6 @@ impl Observed for OxygenLaw<'_> {
     }
 
     fn profile(&self, at: &Instant<'_>) -> (f64, Vec<(f64, f64)>) {
-        /// Gauss's rule of three points, which is ample between two nodes.
-        const GAUSS: [(f64, f64); 3] = [
-            (0.112_701_665_379_258_3, 5.0 / 18.0),
-            (0.5, 8.0 / 18.0),
-            (0.887_298_334_620_741_7, 5.0 / 18.0),
-        ];
         let front = at.scalar(0);
         let fall = |from: f64, to: f64| {
             let slopes = GAUSS.map(|(x, weight)| weight * at.value(0, 0, from + x * (to - from)));

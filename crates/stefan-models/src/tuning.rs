@@ -41,6 +41,8 @@ pub(crate) const MAX_HALVINGS: usize = 10;
 
 /// Changes below this fraction of the absolute temperature are not followed for their own sake.
 pub(crate) const LEAST_SPAN: f64 = 1e-10;
+/// Nor are changes below this fraction of the way to the melting or the ablation temperature.
+pub(crate) const WAY_TO_TRANSITION: f64 = 0.3;
 /// An error of so many roundings must be within the aim, or rounding would decide the steps: of an
 /// unknown, which sums over many terms, and of a temperature in a load.
 const UNKNOWN_ROUNDINGS: f64 = 300.0;

@@ -82,7 +82,7 @@ impl Gauge<'_> {
                 let [left, right] = Side::BOTH.map(|side| self.smearing(index, side, field));
                 if left.max(right) > 1.0 {
                     let change = elements.gather(element, field, step.last_increments());
-                    tail = tail.max(left.max(right) * basis.tail(&change));
+                    tail = tail.max(left.max(right) * significant(basis.tail(&change), &start));
                 }
                 self.weight(element, field) * tail
             };
@@ -120,13 +120,22 @@ impl Gauge<'_> {
             let right = self.smearing(index + 1, Side::Right, field);
             let follows_change = || {
                 let change = resample(elements, pair, span, field, change);
-                left.max(right) * basis.tail(&change) <= allowed
+                left.max(right) * significant(basis.tail(&change), &merged) <= allowed
             };
             basis.tail(&merged) <= allowed
                 && (left.max(right) == 1.0 || follows_change())
                 && pair.iter().all(follows)
         })
     }
+}
+
+/// The part of a change that is not the rounding of these `values`, which a mass matrix amplifies.
+fn significant(change: f64, values: &Row) -> f64 {
+    const ROUNDINGS: f64 = 1e4;
+    let size = values
+        .iter()
+        .fold(0.0, |size: f64, value| size.max(value.abs()));
+    (change - ROUNDINGS * f64::EPSILON * size).max(0.0)
 }
 
 /// A field at the nodes of a new element over `span`, which lies within the `old` ones.

@@ -71,7 +71,9 @@ impl Series {
             lower = upper;
             upper = next;
         }
+        // It meets its neighbours exactly, despite the terms that were dropped.
         coefficients[0] = values[0];
+        coefficients[1] = values[DEGREE] - values[0] - coefficients[2..].iter().rev().sum::<f64>();
         Some(Self { coefficients, len })
     }
 
@@ -156,7 +158,11 @@ impl Medium {
         let mut pieces = Vec::new();
         let mut from = self.origin;
         for to in ends {
-            self.add_pieces([from, to], MAX_HALVINGS, &mut pieces);
+            let sizes = self.properties().map(|p| {
+                let integrals = [self.origin, from, to].map(|t| p.integral(t).abs());
+                integrals.into_iter().fold(0.0, f64::max)
+            });
+            self.add_pieces([from, to], sizes, MAX_HALVINGS, &mut pieces);
             from = to;
         }
         let beyond = from + direction * self.origin;
@@ -178,7 +184,14 @@ impl Medium {
         [potential, self.density * heat]
     }
 
-    fn add_pieces(&self, [from, to]: [f64; 2], halvings: u32, pieces: &mut Vec<Piece>) {
+    /// `sizes` are those of the properties' integrals, to which their rounding is relative.
+    fn add_pieces(
+        &self,
+        [from, to]: [f64; 2],
+        sizes: [f64; 2],
+        halvings: u32,
+        pieces: &mut Vec<Piece>,
+    ) {
         let [anchor, first_enthalpy] = self.integrals(from);
         let [end, last_enthalpy] = self.integrals(to);
         let width = end - anchor;
@@ -199,12 +212,10 @@ impl Medium {
                 _ => from + (to - from) * rising_root(miss, z),
             }
         });
-        // The integrals are rounded relative to their size, and T to its own.
         let middle = from.midpoint(to);
-        let potential = self.conductivity.integral(middle).abs() + anchor.abs();
-        let allowed = MISFIT * (middle.abs() + potential / self.conductivity.value(middle));
+        let allowed = MISFIT * (middle.abs() + sizes[1] / self.conductivity.value(middle));
         let capacity = self.density * self.specific_heat.value(middle);
-        let heat = self.density * self.specific_heat.integral(middle).abs() + last_enthalpy.abs();
+        let heat = self.density * sizes[0];
         let rises = temperatures.map(|temperature| temperature - self.origin);
         let enthalpies = temperatures.map(|temperature| self.integrals(temperature)[1]);
         let fits = Series::fit(&rises, allowed)
@@ -216,8 +227,8 @@ impl Medium {
                 Series::line(first_enthalpy, last_enthalpy - first_enthalpy),
             ),
             None => {
-                self.add_pieces([from, middle], halvings - 1, pieces);
-                self.add_pieces([middle, to], halvings - 1, pieces);
+                self.add_pieces([from, middle], sizes, halvings - 1, pieces);
+                self.add_pieces([middle, to], sizes, halvings - 1, pieces);
                 return;
             }
         };

@@ -27,8 +27,8 @@ pub(crate) struct Property {
 struct Piece {
     value: Panel,
     integral: Panel,
-    /// Whether it fills a whole span, so that nothing in the curve marks its ends.
-    is_whole_span: bool,
+    /// Whether it fills the whole interval between two spans' ends or breakpoints.
+    is_whole: bool,
 }
 
 impl Property {
@@ -83,7 +83,13 @@ impl Property {
     pub(crate) fn kinks(&self) -> impl Iterator<Item = f64> {
         let sides = self.pieces.windows(2).zip(&self.joints);
         sides
-            .filter(|(pair, _)| !(pair[0].is_whole_span && pair[1].is_whole_span))
+            .filter(|&(pair, joint)| {
+                let declared = self
+                    .curve
+                    .breakpoints()
+                    .binary_search_by(|known| known.total_cmp(joint));
+                !(pair[0].is_whole && pair[1].is_whole) || declared.is_ok()
+            })
             .map(|(_, &joint)| joint)
     }
 
@@ -122,8 +128,10 @@ impl Property {
 fn outwards(curve: &Curve, start: f64, ratio: f64) -> Vec<Piece> {
     let function = |temperature| Allowed::Positive.or_nan(curve.value(temperature));
     let is_table = curve.table_span().is_some();
+    // A table needs spans only to keep the rounding of a long row from its other end.
+    let ratio = if is_table { ratio.powi(8) } else { ratio };
     let mut ends: Vec<f64> = std::iter::successors(Some(start * ratio), |end| Some(end * ratio))
-        .take_while(|end| !is_table && (RANGE..RANGE.recip()).contains(&(end / start)))
+        .take_while(|end| (RANGE..RANGE.recip()).contains(&(end / start)))
         .chain(curve.breakpoints().iter().copied())
         .filter(|end| (end - start) * (ratio - 1.0) > 0.0 && end.is_finite())
         .collect();
@@ -136,25 +144,30 @@ fn outwards(curve: &Curve, start: f64, ratio: f64) -> Vec<Piece> {
     for to in ends {
         let sample = |index| from + (to - from) * f64::from(index) / f64::from(count);
         let samples: Vec<_> = (1..count).map(sample).map(|t| (t, function(t))).collect();
-        for value in panels::cut(&function, [from, to], &samples, 0.0) {
+        let interval = [from, to];
+        for value in panels::cut(&function, interval, &samples, 0.0) {
             let integral = value.integral(total);
             from = value.to;
             total = integral.value(from);
             pieces.push(Piece {
                 value,
                 integral,
-                is_whole_span: !is_table && value.from * ratio == value.to,
+                is_whole: [value.from, value.to] == interval,
             });
         }
         if from != to {
             break;
         }
     }
-    let value = Panel::constant(from, from + start * (ratio - 1.0), curve.value(from));
+    let value = Panel::constant(
+        from,
+        from + start * (ratio - 1.0).signum(),
+        curve.value(from),
+    );
     pieces.push(Piece {
         value,
         integral: value.integral(total),
-        is_whole_span: false,
+        is_whole: false,
     });
     pieces
 }

@@ -7,7 +7,7 @@ mod schedule;
 
 use std::ops::ControlFlow;
 
-pub(crate) use history::{Observed, follow, refine};
+pub(crate) use history::{GAUSS, Observed, follow, refine};
 pub(crate) use log::{Clock, Log, Quantity, present};
 pub(crate) use schedule::Schedule;
 

@@ -8,7 +8,7 @@ use super::ledger::Ledger;
 use super::peaks::Peaks;
 use super::scales::Scales;
 use super::setup::{Model, Place, Setup};
-use super::triggers::WatchKind;
+use super::triggers::{Watch, WatchKind};
 use crate::error::Allowed;
 use crate::passes::{Clock, Log, Observed, Prepared, present};
 use crate::tuning::{APPROACH, Accuracy, CORE, FIRST_STEP, OVERSHOOT};
@@ -17,7 +17,9 @@ use crate::{Error, Part};
 /// Events that follow each other without a step shorten the next by this factor each. In a short
 /// enough step no watch exceeds its margin.
 const AFTER_STALL: f64 = 0.25;
-/// So many such events are ordinary, as on the two faces of a symmetric wall.
+/// The factor on a step that hid an event in its first instants.
+const AFTER_PREMATURE: f64 = 0.01;
+/// So many events without a step are ordinary, as on the two faces of a symmetric wall.
 const ORDINARY_STALLS: i32 = 2;
 /// A watch has left its rest once it is this part of its margin below zero.
 const LEFT_REST: f64 = 0.01;
@@ -135,6 +137,11 @@ impl Run<'_, '_> {
             }
         }
         if let Outcome::Event(index) = outcome {
+            if !has_moved && self.is_premature(self.law.watches[index]) {
+                self.engine
+                    .limit_step_size(AFTER_PREMATURE * self.law.scales.step_size)?;
+                return Ok(Flow::Continue);
+            }
             self.stalls += i32::from(!has_moved);
             return self.act(self.law.watches[index]);
         }
@@ -142,6 +149,21 @@ impl Run<'_, '_> {
         self.drop_ablated_thresholds();
         self.refit_lags();
         self.look_ahead()
+    }
+
+    /// Whether a temperature only seems to be due at the start of a step, because it rises so early in
+    /// it. That matters while the step is long enough to show in the time.
+    fn is_premature(&self, watch: Watch) -> bool {
+        let is_temperature = matches!(
+            watch.kind,
+            WatchKind::Birth(..) | WatchKind::AblationStart | WatchKind::Threshold(..)
+        );
+        let shortest = (AFTER_PREMATURE * self.law.accuracy.aim * self.log.time())
+            .max(f64::EPSILON.powi(4) * self.law.clock.duration());
+        is_temperature
+            && watch.resting_since.is_none()
+            && self.law.scales.step_size > shortest
+            && self.law.reading(watch.kind, &present(&self.engine)).value < 0.0
     }
 
     /// Goes on from a changed wall.

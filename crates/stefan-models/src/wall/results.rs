@@ -13,7 +13,7 @@ impl Run<'_, '_> {
         let law = &self.law;
         let setup = law.setup;
         let at = present(&self.engine);
-        let span = law.scales.span;
+        let span = law.scales.widest_span();
         let mut row = Vec::new();
         law.read(&at, &mut row);
         let is_extinct = matches!(ending, Some(Flow::Extinct { .. }));

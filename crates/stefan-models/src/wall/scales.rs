@@ -5,7 +5,10 @@
 use keller_box::engine::{Side, Trial};
 
 use super::law::WallLaw;
-use crate::tuning::{LEAST_SPAN, LOAD_ROUNDINGS};
+use crate::tuning::{LEAST_SPAN, LOAD_ROUNDINGS, WAY_TO_TRANSITION};
+
+/// The nodes at a centre hold almost no heat, so they take up this many times the rounding of the others.
+const CENTRE_ROUNDINGS: f64 = 100.0;
 
 #[derive(Clone, Debug)]
 pub(super) struct Scales {
@@ -49,6 +52,15 @@ impl Scales {
     /// The span of the temperatures of the steps taken.
     pub(super) fn seen_span(&self) -> f64 {
         self.seen[1] - self.seen[0]
+    }
+
+    /// The widest span of temperature that any segment's errors are relative to.
+    pub(super) fn widest_span(&self) -> f64 {
+        let spans = self
+            .segments
+            .iter()
+            .map(|own| own.potential / own.conductivity);
+        spans.fold(self.span, f64::max)
     }
 
     /// Takes the last trial as a step.
@@ -97,9 +109,7 @@ impl WallLaw<'_> {
             };
         }
         self.scales.seen_with_trial = [coldest, hottest];
-        let load_noise =
-            f64::from(self.setup.has_noisy_loads) * LOAD_ROUNDINGS * f64::EPSILON * hottest
-                / self.accuracy.aim;
+        let load_noise = self.load_noise(hottest, elapsed) / self.accuracy.aim;
         self.scales.span = (hottest - coldest)
             .max(LEAST_SPAN * hottest.abs())
             .max(load_noise);
@@ -113,11 +123,33 @@ impl WallLaw<'_> {
         }
     }
 
+    /// The rounding in the temperatures of the loads: their own, and on a held face that of the time.
+    fn load_noise(&self, temperature: f64, elapsed: f64) -> f64 {
+        /// The part of the time over which a slope is taken. It is far above the rounding.
+        const INTERVAL: f64 = 1e-9;
+        if !self.setup.has_noisy_loads {
+            return 0.0;
+        }
+        let time = self.clock.load_time(elapsed);
+        let earlier =
+            (time * (1.0 - INTERVAL)).max(self.clock.load_time(f64::NEG_INFINITY).min(time));
+        let changes = Side::BOTH.map(|side| {
+            let face = self.setup.face(side);
+            face.held(time)
+                .zip(face.held(earlier))
+                .map_or(0.0, |(a, b)| (a - b).abs())
+        });
+        let of_time = changes[0].max(changes[1]) * time / (time - earlier);
+        LOAD_ROUNDINGS * f64::EPSILON * temperature.max(of_time)
+    }
+
     fn update_segment(&mut self, index: usize, elapsed: f64, load_noise: f64) {
         let segment = &self.layout.segments[index];
         let own = &mut self.scales.segments[index];
         let size = own.range[0].abs().max(own.range[1].abs());
-        own.potential = own.conductivity * self.scales.span;
+        // Before anything has changed much, what matters is the way to the transition.
+        let way = segment.stretch(own.width) * size;
+        own.potential = (own.conductivity * self.scales.span).max(WAY_TO_TRANSITION * way);
         own.unknown = if segment.is_stretched {
             // The unknown is a flux. In a thin film it is measured against the flux that the span
             // drives over the depth that heat has reached.
@@ -171,13 +203,29 @@ impl WallLaw<'_> {
         let nodes = trial.elements.nodes().len();
         let (values, scalars) = trial.end.split_at(nodes);
         self.scales.step_size = trial.size;
+        // The loads are read at a rounded time, which blurs whatever changes by as much.
+        let rounding = f64::EPSILON * self.clock.time(trial.end_time);
+        let time_noise = LOAD_ROUNDINGS * rounding / (trial.size.max(rounding) * self.accuracy.aim);
         self.update_scales(trial.elements, [values, scalars], trial.end_time);
         for (index, own) in self.scales.segments.iter().enumerate() {
-            scales[trial.elements.region(index)].fill(own.unknown);
+            let nodes = trial.elements.region(index);
+            let change = nodes
+                .clone()
+                .map(|node| (values[node] - trial.start[node]).abs());
+            let noise = change.fold(0.0, f64::max) * time_noise;
+            scales[nodes].fill(own.unknown.max(noise));
+        }
+        if self.setup.reaches_centre() {
+            let innermost = &self.scales.segments[self.layout.outermost(Side::Right)];
+            let size = innermost.range[0].abs().max(innermost.range[1].abs());
+            for scale in &mut scales[nodes - trial.elements.degree()..nodes] {
+                *scale = scale.max(self.accuracy.least_scale(CENTRE_ROUNDINGS * size));
+            }
         }
         for (joint, &scale) in self.layout.joints.iter().zip(&self.scales.joints) {
             if let Some(scalar) = joint.scalar() {
-                scales[nodes + scalar] = scale;
+                let change = (scalars[scalar] - trial.start[nodes + scalar]).abs();
+                scales[nodes + scalar] = scale.max(change * time_noise);
             }
         }
     }
