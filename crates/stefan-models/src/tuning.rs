@@ -51,6 +51,9 @@ pub(crate) const LOAD_ROUNDINGS: f64 = 8.0;
 /// The first step of a run, in units of the aim times the horizon: about the longest that the engine
 /// accepts across a jump.
 pub(crate) const FIRST_STEP: f64 = 3.0;
+/// A jump in an imposed temperature is spread over this time, in the same units. That shifts the solution
+/// by as much.
+pub(crate) const JUMP_TIME: f64 = 0.02;
 /// The horizon after an event is at least this fraction of the time that led up to it. Events that
 /// follow more closely than that are not told apart by a shorter one.
 pub(crate) const LEAST_HORIZON: f64 = 1e-3;

@@ -19,7 +19,7 @@ use super::setup::{Setup, Stratum};
 use super::triggers::Watch;
 use crate::material::Medium;
 use crate::passes::Clock;
-use crate::tuning::Accuracy;
+use crate::tuning::{Accuracy, JUMP_TIME, LEAST_SPAN};
 
 /// The relative step of a difference quotient in the temperature. It only steers Newton's method.
 const DIFFERENCE: f64 = 1e-7;
@@ -31,6 +31,10 @@ pub(super) struct WallLaw<'a> {
     pub(super) clock: Clock,
     pub(super) scales: Scales,
     pub(super) watches: Vec<Watch>,
+    /// For each joint, the jump that its condition made at the clock's origin, and the time over which
+    /// jumps are spread. Newton's method cannot cross a melting range in one step, however short.
+    pub(super) jumps: Vec<f64>,
+    pub(super) jump_time: f64,
 }
 
 impl<'a> WallLaw<'a> {
@@ -61,7 +65,10 @@ impl<'a> WallLaw<'a> {
         match self.stratum(index).fusion {
             Some(fusion) if lag > 0.0 => {
                 let latent_flux = fusion * self.layout.growth(index, |i| at.s_t[i]);
+                // A negative width solves these equations too.
+                let guard = if width > -2.0 * lag { 0.0 } else { f64::NAN };
                 potential - segment.wrong_sign() * lag * lag / (lag + width.abs()) * latent_flux
+                    + guard
             }
             _ => potential,
         }
@@ -74,13 +81,55 @@ impl<'a> WallLaw<'a> {
         potential.chain(rise, slope)
     }
 
+    fn remaining_jump(&self, joint: usize, elapsed: f64) -> f64 {
+        match self.jumps[joint] {
+            0.0 => 0.0,
+            jump => jump * (-elapsed / self.jump_time).exp(),
+        }
+    }
+
+    /// Measures the jumps of the held faces and the perfect contacts from the present state.
+    pub(super) fn measure_jumps(&mut self, at: &Instant<'_>, horizon: f64) {
+        let end = |index: usize, side: Side| {
+            let potential = self.potential_of(at, index, at.end(index, side, 0));
+            let lags = self.layout.segments[index].lag[side as usize] > 0.0;
+            (!lags).then_some(potential)
+        };
+        let jump = |index: usize| match self.layout.joints[index].kind {
+            JointKind::Face => {
+                let side = if index == 0 { Side::Left } else { Side::Right };
+                let segment = self.layout.outermost(side);
+                let medium = self.medium(segment);
+                let held = self.imposed_temperature(0.0, side)?;
+                Some(end(segment, side)? - medium.potential(held - medium.origin))
+            }
+            JointKind::Interface if self.stratum(index - 1).contact_resistance == 0.0 => {
+                let above = self
+                    .medium(index - 1)
+                    .temperature(end(index - 1, Side::Right)?);
+                let drop = above - self.medium(index).temperature(end(index, Side::Left)?);
+                (drop.abs() > LEAST_SPAN * above).then_some(drop)
+            }
+            _ => None,
+        };
+        let joints = 0..self.layout.joints.len();
+        self.jumps = joints.map(|index| jump(index).unwrap_or(0.0)).collect();
+        self.jump_time = (JUMP_TIME * self.accuracy.aim * horizon).max(f64::MIN_POSITIVE);
+    }
+
     fn face_condition<const D: usize>(&self, at: &Ends<'_, D>, side: Side) -> Number<D> {
         let index = self.layout.outermost(side);
         let face = self.setup.face(side);
         let medium = self.medium(index);
         let time = self.clock.load_time(at.time);
         if let Some(held) = face.held(time) {
-            return self.end_potential(at, index, side) - medium.potential(held - medium.origin);
+            let segment = &self.layout.segments[index];
+            let potential = medium.potential(held - medium.origin);
+            // Rounding can put a newborn film's face back across the melting point.
+            let is_undone = time <= segment.newborn_until && segment.wrong_sign() * potential > 0.0;
+            let jump = self.remaining_jump(index + side as usize, at.time);
+            return self.end_potential(at, index, side)
+                - if is_undone { 0.0 } else { potential + jump };
         }
         let rise = self.end_rise(at, index, side);
         let load = of_rise(rise, medium.origin, |rise| {
@@ -179,7 +228,7 @@ impl<const D: usize> Equations<D> for WallLaw<'_> {
                 let drop = (self.medium(upper).origin - self.medium(index).origin)
                     + (self.end_rise(at, upper, Side::Right)
                         - self.end_rise(at, index, Side::Left));
-                residuals[0] = drop + resistance * flux;
+                residuals[0] = drop + resistance * flux - self.remaining_jump(index, at.time);
                 residuals[1] = flux - at.flux(index, Side::Left)[0];
             }
         }

@@ -23,6 +23,8 @@ const AFTER_PREMATURE: f64 = 0.01;
 const ORDINARY_STALLS: i32 = 2;
 /// A watch has left its rest once it is this part of its margin below zero.
 const LEFT_REST: f64 = 0.01;
+/// A jump is over after so many of the times over which it is spread.
+const RAMP_TIMES: f64 = 40.0;
 /// A film that is this many lags wide no longer feels its lag, which is then fitted to its closing.
 const OUTGROWN: f64 = 100.0;
 /// A lag is at least this part of its film's width, so that the steps that close it stand out from
@@ -67,6 +69,8 @@ impl Prepared for Setup {
                 },
                 scales: Scales::new(),
                 watches: Vec::new(),
+                jumps: Vec::new(),
+                jump_time: 0.0,
             },
             engine,
             log,
@@ -231,7 +235,9 @@ impl Run<'_, '_> {
             origin: time,
             stretch,
         };
-        self.engine.restart(self.log.horizon(self.law.clock));
+        let horizon = self.log.horizon(self.law.clock);
+        self.engine.restart(horizon);
+        self.law.measure_jumps(&present(&self.engine), horizon);
         if let Some(size) = first_step.filter(|&size| Allowed::Positive.admits(size)) {
             self.engine.limit_step_size(size)?;
         }
@@ -285,7 +291,9 @@ impl Run<'_, '_> {
                 } else {
                     LEFT_REST
                 };
-                if reading.value < -share * self.engine.noise() * reading.margin {
+                let is_ramping =
+                    share == 1.0 && self.engine.time() < RAMP_TIMES * self.law.jump_time;
+                if !is_ramping && reading.value < -share * self.engine.noise() * reading.margin {
                     self.law.watches[index].resting_since = None;
                 }
             }

@@ -7,6 +7,8 @@ use keller_box::engine::{Side, Trial};
 use super::law::WallLaw;
 use crate::tuning::{LEAST_SPAN, LOAD_ROUNDINGS, WAY_TO_TRANSITION};
 
+/// The rounding of the time excuses no relative error above this.
+const MOST_BLUR: f64 = 1e-9;
 /// The nodes at a centre hold almost no heat, so they take up this many times the rounding of the others.
 const CENTRE_ROUNDINGS: f64 = 100.0;
 
@@ -206,6 +208,7 @@ impl WallLaw<'_> {
         // The loads are read at a rounded time, which blurs whatever changes by as much.
         let rounding = f64::EPSILON * self.clock.time(trial.end_time);
         let time_noise = LOAD_ROUNDINGS * rounding / (trial.size.max(rounding) * self.accuracy.aim);
+        let most_blur = MOST_BLUR / self.accuracy.aim;
         self.update_scales(trial.elements, [values, scalars], trial.end_time);
         for (index, own) in self.scales.segments.iter().enumerate() {
             let nodes = trial.elements.region(index);
@@ -213,7 +216,7 @@ impl WallLaw<'_> {
                 .clone()
                 .map(|node| (values[node] - trial.start[node]).abs());
             let noise = change.fold(0.0, f64::max) * time_noise;
-            scales[nodes].fill(own.unknown.max(noise));
+            scales[nodes].fill(own.unknown.max(noise.min(own.unknown * most_blur)));
         }
         if self.setup.reaches_centre() {
             let innermost = &self.scales.segments[self.layout.outermost(Side::Right)];
@@ -225,7 +228,7 @@ impl WallLaw<'_> {
         for (joint, &scale) in self.layout.joints.iter().zip(&self.scales.joints) {
             if let Some(scalar) = joint.scalar() {
                 let change = (scalars[scalar] - trial.start[nodes + scalar]).abs();
-                scales[nodes + scalar] = scale.max(change * time_noise);
+                scales[nodes + scalar] = scale.max((change * time_noise).min(scale * most_blur));
             }
         }
     }

@@ -109,8 +109,8 @@ impl Run<'_, '_> {
             origin: self.log.time(),
             ..self.law.clock
         };
-        let horizon = self.log.horizon(clock).max(f64::EPSILON * clock.stretch[1]);
-        self.law.accuracy.aim * horizon
+        let least = self.law.accuracy.least_scale(clock.origin);
+        self.law.accuracy.aim * self.log.horizon(clock).max(least)
     }
 
     fn switch_surface(
@@ -258,7 +258,7 @@ impl Run<'_, '_> {
         };
         let gradient = at.flux(heir, side, 0) / self.law.setup.area_at(depth);
         let heir_is_liquid = self.law.layout.segments[heir].is_liquid;
-        let next = self.crossed_into(index, side);
+        let next = self.law.continues_across(index, side);
         if is_sliver && draft.width(index) > 0.0 {
             draft.layout.segments[index].is_liquid = heir_is_liquid;
             draft.pieces[index] = Piece::from_fn(draft.degree, |_| 0.0)?;
@@ -283,21 +283,6 @@ impl Run<'_, '_> {
             self.ledger.add_inflow(side, gain);
         }
         Ok(flow)
-    }
-
-    /// Whether a front that closes a segment on an interface passes straight into the next layer.
-    fn crossed_into(&self, index: usize, side: Side) -> bool {
-        let layout = &self.law.layout;
-        layout.joint(index, side).kind == JointKind::Interface && {
-            let next = if side == Side::Right {
-                index + 1
-            } else {
-                index - 1
-            };
-            self.law.stratum(index.min(next)).contact_resistance == 0.0
-                && self.law.stratum(next).melting_point() == self.law.stratum(index).melting_point()
-                && layout.segments[next].is_liquid == layout.segments[index].is_liquid
-        }
     }
 
     /// Lengthens an endless layer to the depth `bottom`, with more of what lies at its far end.

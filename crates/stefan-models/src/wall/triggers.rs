@@ -73,6 +73,22 @@ impl WallLaw<'_> {
         has_no_back && segment == self.layout.outermost(Side::Right)
     }
 
+    /// Whether a segment's phase goes on across an interface, with the same melting point and no
+    /// resistance. A front then passes straight through, and none can start there.
+    pub(super) fn continues_across(&self, index: usize, side: Side) -> bool {
+        let layout = &self.layout;
+        layout.joint(index, side).kind == JointKind::Interface && {
+            let next = if side == Side::Right {
+                index + 1
+            } else {
+                index - 1
+            };
+            self.stratum(index.min(next)).contact_resistance == 0.0
+                && self.stratum(next).melting_point() == self.stratum(index).melting_point()
+                && layout.segments[next].is_liquid == layout.segments[index].is_liquid
+        }
+    }
+
     /// Sets the watches of a new layout. Each threshold that is still to be reached has its sign.
     pub(super) fn set_watches(&mut self, thresholds: impl Iterator<Item = (usize, f64)>) {
         let mut kinds = Vec::new();
@@ -127,6 +143,7 @@ impl WallLaw<'_> {
                     kinds.push(WatchKind::HeldBirth(side))
                 }
                 JointKind::Face if is_loaded => kinds.push(WatchKind::Birth(index, side)),
+                JointKind::Interface if self.continues_across(index, side) => {}
                 JointKind::Interface => kinds.push(WatchKind::Birth(index, side)),
                 JointKind::Face | JointKind::Front | JointKind::Receding => {}
             }
