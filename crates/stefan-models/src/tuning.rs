@@ -15,6 +15,8 @@ pub(crate) const MIN_PASSES: usize = 3;
 const FIRST_AIM: f64 = 30.0;
 /// The loosest aim. It brings the third pass within the accuracy that is promised for histories.
 const LOOSEST_AIM: f64 = 1e-3;
+/// Above this aim, steps of order 9 are hardly longer than those of order 5, and cost nearly twice as much.
+const HIGH_ORDER_BELOW: f64 = 5e-6;
 /// The passes that may break down before the solver gives up.
 pub(crate) const MAX_BREAKDOWNS: usize = 2;
 /// Passes over a run that leaves the model. They only place the moment at which it does.
@@ -43,6 +45,10 @@ pub(crate) const MAX_HALVINGS: usize = 10;
 pub(crate) const LEAST_SPAN: f64 = 1e-10;
 /// Nor are changes below this fraction of the way to the melting or the ablation temperature.
 pub(crate) const WAY_TO_TRANSITION: f64 = 0.3;
+/// The most by which an element with a kink is held less strictly. Histories still show its error.
+pub(crate) const KINK_SLACK: f64 = 15.0;
+/// Convergence past kinks is irregular, so a run that has them has this many times the floor.
+pub(crate) const KINK_FLOOR: f64 = 6.0;
 /// An error of so many roundings must be within the aim, or rounding would decide the steps: of an
 /// unknown, which sums over many terms, and of a temperature in a load.
 const UNKNOWN_ROUNDINGS: f64 = 300.0;
@@ -85,7 +91,11 @@ impl Accuracy {
         aims.take_while(|&aim| aim >= Engine::MIN_TOLERANCE)
             .map(|aim| Self {
                 aim,
-                order: Order::Nine,
+                order: if aim < HIGH_ORDER_BELOW {
+                    Order::Nine
+                } else {
+                    Order::Five
+                },
             })
     }
 
@@ -93,6 +103,12 @@ impl Accuracy {
     /// rises with the digits that are asked for, and the number of elements hardly does.
     pub(crate) fn degree(self) -> usize {
         (3.3 - 0.67 * self.aim.log10()).round() as usize
+    }
+
+    /// The longest horizon for a wall in which something may come and go within the `transient` time.
+    /// Steps of that age are then held to the root of the aim, so that the pass sees it.
+    pub(crate) fn longest_horizon(self, transient: f64) -> f64 {
+        0.1 * transient / self.aim.sqrt()
     }
 
     /// The least scale for an unknown of this `size`.

@@ -48,8 +48,11 @@ impl Table {
     }
 
     pub(super) fn set_row(&mut self, index: usize, row: &Row) {
-        let stride = self.stride;
-        self.row_mut(index).copy_from_slice(&row[..stride]);
+        // Copies of a known length need no call.
+        let own = self.row_mut(index).as_chunks_mut::<LANES>().0;
+        for (own, lanes) in own.iter_mut().zip(row.as_chunks::<LANES>().0) {
+            *own = *lanes;
+        }
     }
 
     pub(super) fn copy_transposed(&mut self, other: &Self) {
@@ -75,6 +78,7 @@ impl Table {
     }
 
     /// With a length that the compiler knows, the sum stays in vector registers.
+    #[inline(always)]
     fn add_rows_of<const STRIDE: usize>(&self, weights: &[f64], sum: &mut Row) {
         let mut total: [f64; STRIDE] = from_fn(|j| sum[j]);
         for (row, weight) in self.entries.as_chunks::<STRIDE>().0.iter().zip(weights) {

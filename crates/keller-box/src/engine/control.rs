@@ -357,7 +357,7 @@ impl Engine {
                 factor: AFTER_DIVERGENCE,
             };
         };
-        let [in_time, in_space] = self.slack();
+        let slack = self.slack();
         let is_rough = !self.has_history || shortenings >= 2;
         let mut error = self.newton.error(law, &self.elements, &self.trial);
         if is_rough && error > 1.0 {
@@ -368,14 +368,18 @@ impl Engine {
             error = error.min(after_jump);
         }
         let mut noise = error.max(1.0);
-        let error = error / in_time;
+        let error = error / slack[0];
         if self.adapts && error < REFINE_BELOW {
-            let gauge = gauge(&self.elements, &self.newton, &self.trial);
+            let gauge = gauge(
+                &self.elements,
+                &self.newton,
+                &self.trial,
+                [slack[1], self.horizon],
+            );
             let worst = gauge.measure(&self.trial, &mut self.errors);
             noise = noise.max(worst);
-            if worst > in_space {
-                self.plan
-                    .make(&gauge, &self.errors, SPLIT_AHEAD * in_space, |_| false);
+            if gauge.excess(&self.errors) > 1.0 {
+                self.plan.make(&gauge, &self.errors, |_| false);
                 return Verdict::Refine;
             }
         }
@@ -488,12 +492,16 @@ impl Engine {
         for age in &mut self.ages {
             *age = age.saturating_add(1);
         }
-        let limit = SPLIT_AHEAD * slack;
-        let splits = self.errors.iter().any(|&error| error > limit);
+        let gauge = gauge(
+            &self.elements,
+            &self.newton,
+            &self.last,
+            [slack, self.horizon],
+        );
+        let splits = gauge.excess(&self.errors) > SPLIT_AHEAD;
         if splits || self.accepted_steps.is_multiple_of(MERGE_PERIOD) {
-            let gauge = gauge(&self.elements, &self.newton, &self.last);
             let merges = |index| may_merge(&gauge, &self.ages, &self.last, &self.unknowns, index);
-            self.has_plan = self.plan.make(&gauge, &self.errors, limit, merges);
+            self.has_plan = self.plan.make(&gauge, &self.errors, merges);
         }
     }
 
@@ -547,11 +555,18 @@ impl Engine {
     }
 }
 
-fn gauge<'a>(elements: &'a Elements, newton: &'a Newton, step: &Step) -> Gauge<'a> {
+fn gauge<'a>(
+    elements: &'a Elements,
+    newton: &'a Newton,
+    step: &Step,
+    [slack, horizon]: [f64; 2],
+) -> Gauge<'a> {
     Gauge {
         elements,
         weights: &newton.weights,
         end_times: &newton.jacobian.end_times,
         shift: step.size.recip(),
+        slack,
+        horizon,
     }
 }

@@ -33,12 +33,16 @@ pub(super) struct Gauge<'a> {
     pub(super) end_times: &'a [f64],
     /// The reciprocal of the time that the step resolves.
     pub(super) shift: f64,
+    /// The most by which an element's tolerance is loosened, and the time by which that must not show.
+    pub(super) slack: f64,
+    pub(super) horizon: f64,
 }
 
 impl Gauge<'_> {
     fn weight(&self, element: Element, field: usize) -> f64 {
         let weights = self.elements.gather(element, field, self.weights);
-        let own = weights[..self.elements.basis.size()].iter();
+        // The ends of an element may have their neighbours' weights.
+        let own = weights[1..self.elements.degree()].iter();
         own.copied().fold(0.0, f64::max)
     }
 
@@ -58,6 +62,37 @@ impl Gauge<'_> {
         } else {
             1.0
         }
+    }
+
+    /// The factor by which an element's tolerance is loosened. An error fades only by spreading, so an
+    /// element that is wide for the horizon has none.
+    fn slack(&self, index: usize) -> f64 {
+        let elements = self.elements;
+        if self.slack == 1.0 {
+            return 1.0;
+        }
+        let element = elements.all[index];
+        let ends = Side::BOTH
+            .into_iter()
+            .flat_map(|side| (0..elements.fields).map(move |f| (side, f)));
+        let times = ends.map(|(side, field)| {
+            let end = elements.all[elements.end_element(element.region, side)];
+            let ratio = element.width() / end.width() * elements.degree() as f64;
+            self.end_times[side.end(element.region) * elements.fields + field] * ratio * ratio
+        });
+        let crossing = times
+            .filter(|time| time.is_finite())
+            .fold(f64::MIN_POSITIVE, f64::max);
+        (self.horizon / crossing).sqrt().clamp(1.0, self.slack)
+    }
+
+    /// The greatest of the elements' `errors`, each over its slack.
+    pub(super) fn excess(&self, errors: &[f64]) -> f64 {
+        let excesses = errors
+            .iter()
+            .enumerate()
+            .map(|(index, error)| error / self.slack(index));
+        excesses.fold(0.0, f64::max)
     }
 
     /// Writes the error of each element in a solved step, and returns the greatest that a split can
@@ -178,13 +213,12 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    /// Plans to split the elements whose error is above `limit`, and to merge those at whose index
+    /// Plans to split the elements whose error is near its limit, and to merge those at whose index
     /// `merges` holds with the next. Says whether anything changes.
     pub(super) fn make(
         &mut self,
         gauge: &Gauge<'_>,
         errors: &[f64],
-        limit: f64,
         merges: impl Fn(usize) -> bool,
     ) -> bool {
         let all = &gauge.elements.all;
@@ -200,8 +234,9 @@ impl Plan {
             let old = index..index + 1 + usize::from(merge);
             self.cuts.clear();
             self.cuts.extend([element.left, all[old.end - 1].right]);
-            if errors[index] > limit {
-                self.cut(gauge, index, errors[index] / limit);
+            let excess = errors[index] / (SPLIT_AHEAD * gauge.slack(index));
+            if excess > 1.0 {
+                self.cut(gauge, index, excess);
             }
             let first = self.spans.len();
             let spans = self.cuts.windows(2).map(|v| (element.region, [v[0], v[1]]));

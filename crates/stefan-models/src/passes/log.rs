@@ -61,6 +61,8 @@ pub(super) struct Pass {
     pub(super) energy: Option<EnergyBalance>,
     /// The heat that is unaccounted for beyond rounding, relative to all that has flowed.
     pub(super) defect: f64,
+    /// Whether a kink of a property has moved through the elements.
+    pub(super) has_kinks: bool,
     pub(super) shielding: Option<f64>,
     /// The rising times at which a result was read.
     readouts: Vec<f64>,
@@ -169,6 +171,16 @@ impl<'a> Log<'a> {
         gap.max(least).min(clock.duration())
     }
 
+    /// The time at which the last pass next read a result, or had just read one: this pass may be later.
+    pub(crate) fn next_readout(&self) -> f64 {
+        let readouts = self
+            .previous
+            .map_or(&self.solver.profile_times, |pass| &pass.readouts);
+        let since = self.pass.time * (1.0 - self.pass.aim.sqrt());
+        let next = readouts.get(readouts.partition_point(|&time| time <= since));
+        next.copied().unwrap_or(f64::INFINITY)
+    }
+
     /// Notes a time at which a result is read, so that the next pass is accurate by then.
     pub(crate) fn add_readout(&mut self, time: f64) {
         self.pass.readouts.push(time);
@@ -227,6 +239,10 @@ impl<'a> Log<'a> {
 
     pub(crate) fn set_wall_outputs(&mut self, counts: [usize; 3]) {
         self.pass.wall_outputs = Some(counts);
+    }
+
+    pub(crate) fn note_kinks(&mut self) {
+        self.pass.has_kinks = true;
     }
 
     pub(crate) fn set_shielding(&mut self, shielding: f64) {

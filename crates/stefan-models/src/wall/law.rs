@@ -35,6 +35,8 @@ pub(super) struct WallLaw<'a> {
     /// jumps are spread. Newton's method cannot cross a melting range in one step, however short.
     pub(super) jumps: Vec<f64>,
     pub(super) jump_time: f64,
+    /// The time at which a result is next read.
+    pub(super) next_readout: f64,
 }
 
 impl<'a> WallLaw<'a> {
@@ -64,7 +66,8 @@ impl<'a> WallLaw<'a> {
         let lag = segment.lag[side as usize];
         match self.stratum(index).fusion {
             Some(fusion) if lag > 0.0 => {
-                let latent_flux = fusion * self.layout.growth(index, |i| at.s_t[i]);
+                let latent_flux =
+                    (fusion + segment.lagging_heat) * self.layout.growth(index, |i| at.s_t[i]);
                 // A negative width solves these equations too.
                 let guard = if width > -2.0 * lag { 0.0 } else { f64::NAN };
                 potential - segment.wrong_sign() * lag * lag / (lag + width.abs()) * latent_flux

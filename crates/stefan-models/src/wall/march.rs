@@ -53,6 +53,7 @@ pub(super) struct Run<'a, 'b> {
     /// The longest that the first step of the next engine may be.
     pub(super) first_step: Option<f64>,
     stalls: i32,
+    longest_horizon: f64,
 }
 
 impl Prepared for Setup {
@@ -71,6 +72,7 @@ impl Prepared for Setup {
                 watches: Vec::new(),
                 jumps: Vec::new(),
                 jump_time: 0.0,
+                next_readout: 0.0,
             },
             engine,
             log,
@@ -80,6 +82,7 @@ impl Prepared for Setup {
             ablation_event: None,
             first_step: None,
             stalls: 0,
+            longest_horizon: accuracy.longest_horizon(self.transient_time()),
         };
         run.record_start();
         let outcome = run.march();
@@ -109,7 +112,7 @@ impl Run<'_, '_> {
     }
 
     fn march(&mut self) -> Result<Flow, Error> {
-        let first_step = FIRST_STEP * self.law.accuracy.aim * self.log.horizon(self.law.clock);
+        let first_step = FIRST_STEP * self.law.accuracy.aim * self.horizon(self.law.clock);
         let mut flow = self.restart(Some(first_step), true)?;
         while matches!(flow, Flow::Continue)
             && self.law.setup.schedule.stretch(self.log.time()).is_some()
@@ -119,11 +122,17 @@ impl Run<'_, '_> {
         Ok(flow)
     }
 
+    /// The time from a clock's origin by which the solution must be accurate.
+    pub(super) fn horizon(&self, clock: Clock) -> f64 {
+        self.log.horizon(clock).min(self.longest_horizon)
+    }
+
     /// Takes one step, and acts on what it meets.
     fn advance(&mut self) -> Result<Flow, Error> {
         if self.log.time() >= self.law.clock.stretch[1] {
             return self.restart(None, false);
         }
+        self.law.next_readout = self.log.next_readout().min(self.law.setup.wall.end_time);
         let step = self
             .log
             .step(&mut self.engine, self.law.clock, &mut self.law);
@@ -179,7 +188,7 @@ impl Run<'_, '_> {
             ..self.law.clock
         };
         // An event bends the solution at most as the root of the time.
-        let natural = self.law.accuracy.aim.sqrt() * self.log.horizon(clock);
+        let natural = self.law.accuracy.aim.sqrt() * self.horizon(clock);
         let natural = self.first_step.take().unwrap_or(natural);
         let first_step = if self.stalls > ORDINARY_STALLS {
             AFTER_STALL * last_size.min(natural)
@@ -235,7 +244,7 @@ impl Run<'_, '_> {
             origin: time,
             stretch,
         };
-        let horizon = self.log.horizon(self.law.clock);
+        let horizon = self.horizon(self.law.clock);
         self.engine.restart(horizon);
         self.law.measure_jumps(&present(&self.engine), horizon);
         if let Some(size) = first_step.filter(|&size| Allowed::Positive.admits(size)) {
@@ -330,9 +339,11 @@ impl Run<'_, '_> {
                 let least = self.least_lag(index);
                 let at = present(&self.engine);
                 let is_growing = self.law.layout.growth(index, |i| at.scalar_rate(i)) > 0.0;
-                for lag in &mut self.law.layout.segments[index].lag {
+                let segment = &mut self.law.layout.segments[index];
+                for lag in &mut segment.lag {
                     if is_growing && *lag > 0.0 && width > OUTGROWN * *lag {
                         *lag = least;
+                        segment.lagging_heat = 0.0;
                     }
                 }
             }

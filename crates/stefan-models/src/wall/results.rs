@@ -10,6 +10,9 @@ impl Run<'_, '_> {
     /// Records the results of a run that ended in this way, or failed.
     pub(super) fn record_results(&mut self, ending: Option<&Flow>) {
         self.record_energy();
+        if self.law.scales.has_kinks {
+            self.log.note_kinks();
+        }
         let law = &self.law;
         let setup = law.setup;
         let at = present(&self.engine);
@@ -98,14 +101,21 @@ impl Run<'_, '_> {
         let quantities = faces
             .into_iter()
             .chain((0..).map(Quantity::PeakTemperature));
-        let temperatures = quantities.zip(&self.peaks.temperatures);
-        let peaks = temperatures.map(|(quantity, &(_, peak))| (quantity, peak, span));
-        let front = self.peaks.front;
-        for (quantity, peak, scale) in peaks.chain([(Quantity::PeakFront, front, front.value)]) {
+        for (quantity, &(place, peak)) in quantities.zip(&self.peaks.temperatures) {
             if peak.value.is_finite() {
-                self.log.set(quantity, peak.value, scale);
+                self.log.set(quantity, peak.value, span);
+            }
+            // A peak that is imposed, or is only the error on the initial temperature, needs no care.
+            let rise = peak.value - law.initial_temperature(place);
+            let is_held =
+                matches!(place, Place::Face(side) if setup.face(side).temperature.is_some());
+            if rise > law.accuracy.aim.sqrt() * span && !is_held {
                 self.log.add_readout(peak.time);
             }
+        }
+        let front = self.peaks.front;
+        if front.value.is_finite() {
+            self.log.set(Quantity::PeakFront, front.value, front.value);
         }
     }
 }

@@ -5,7 +5,7 @@
 use keller_box::engine::{Side, Trial};
 
 use super::law::WallLaw;
-use crate::tuning::{LEAST_SPAN, LOAD_ROUNDINGS, WAY_TO_TRANSITION};
+use crate::tuning::{KINK_SLACK, LEAST_SPAN, LOAD_ROUNDINGS, WAY_TO_TRANSITION};
 
 /// The rounding of the time excuses no relative error above this.
 const MOST_BLUR: f64 = 1e-9;
@@ -24,6 +24,8 @@ pub(super) struct Scales {
     pub(super) joints: Vec<f64>,
     /// The size of the step being tried.
     pub(super) step_size: f64,
+    /// Whether an element has held a kink of a property.
+    pub(super) has_kinks: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -48,6 +50,7 @@ impl Scales {
             segments: Vec::new(),
             joints: Vec::new(),
             step_size: 0.0,
+            has_kinks: false,
         }
     }
 
@@ -210,14 +213,18 @@ impl WallLaw<'_> {
         let time_noise = LOAD_ROUNDINGS * rounding / (trial.size.max(rounding) * self.accuracy.aim);
         let most_blur = MOST_BLUR / self.accuracy.aim;
         self.update_scales(trial.elements, [values, scalars], trial.end_time);
+        let mut has_kinks = self.scales.has_kinks;
         for (index, own) in self.scales.segments.iter().enumerate() {
             let nodes = trial.elements.region(index);
             let change = nodes
                 .clone()
                 .map(|node| (values[node] - trial.start[node]).abs());
             let noise = change.fold(0.0, f64::max) * time_noise;
-            scales[nodes].fill(own.unknown.max(noise.min(own.unknown * most_blur)));
+            let scale = own.unknown.max(noise.min(own.unknown * most_blur));
+            scales[nodes].fill(scale);
+            has_kinks |= self.loosen_at_kinks(index, trial, scale, scales);
         }
+        self.scales.has_kinks = has_kinks;
         if self.setup.reaches_centre() {
             let innermost = &self.scales.segments[self.layout.outermost(Side::Right)];
             let size = innermost.range[0].abs().max(innermost.range[1].abs());
@@ -231,6 +238,53 @@ impl WallLaw<'_> {
                 scales[nodes + scalar] = scale.max((change * time_noise).min(scale * most_blur));
             }
         }
+    }
+
+    /// The error at a kink in a property is confined to its element, and has no net heat. It fades as it
+    /// spreads, so it may be greater by the factor by which it will have spread when a result is next read.
+    /// Says whether the segment has such an element.
+    fn loosen_at_kinks(
+        &self,
+        index: usize,
+        trial: &Trial<'_>,
+        scale: f64,
+        scales: &mut [f64],
+    ) -> bool {
+        let medium = self.medium(index);
+        let time_left = (self.next_readout - self.clock.time(trial.end_time)).max(0.0);
+        if medium.kinks().is_empty() {
+            return false;
+        }
+        let mut has_kink = false;
+        let segment = &self.layout.segments[index];
+        let width = self.scales.segments[index].width;
+        let degree = trial.elements.degree();
+        let nodes = trial.elements.region(index);
+        for first in (nodes.start..nodes.end - 1).step_by(degree) {
+            let last = first + degree;
+            let ends = [
+                trial.start[first],
+                trial.start[last],
+                trial.end[first],
+                trial.end[last],
+            ];
+            let potentials = ends.map(|u| segment.potential(width, u));
+            let below = potentials.map(|p| medium.kinks().partition_point(|&kink| kink < p));
+            if below.iter().any(|&count| count != below[0]) {
+                let slowest = potentials
+                    .map(|p| medium.diffusivity(p))
+                    .into_iter()
+                    .fold(f64::INFINITY, f64::min);
+                let own = width * (trial.elements.nodes()[last] - trial.elements.nodes()[first]);
+                let spread = ((slowest * time_left).sqrt() / own.max(f64::MIN_POSITIVE))
+                    .clamp(1.0, KINK_SLACK);
+                // The ends of a segment decide events, and are left as they are.
+                scales[first.max(nodes.start + 1)..(last + 1).min(nodes.end - 1)]
+                    .fill(spread * scale);
+                has_kink = true;
+            }
+        }
+        has_kink
     }
 
     /// The scale of a segment's width.

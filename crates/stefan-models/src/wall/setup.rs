@@ -256,6 +256,31 @@ impl Setup {
         self.strata[self.strata.len() - 1].span[1]
     }
 
+    /// The least time that heat takes to cross a layer, or to reach a probe from a face of its layer.
+    pub(super) fn transient_time(&self) -> f64 {
+        let places = self
+            .probes
+            .iter()
+            .chain(self.thresholds.iter().map(|t| &t.0));
+        let to_probes = places.flat_map(|place| match *place {
+            Place::Inside { layer, depth } => {
+                self.strata[layer].span.map(|face| (layer, depth - face))
+            }
+            Place::Face(_) => [(0, 0.0); 2],
+        });
+        let across = self.strata.iter().enumerate().flat_map(|(layer, stratum)| {
+            let stretches = stratum.stretches.iter().map(|stretch| &stretch.vertices);
+            stretches.map(move |vertices| (layer, vertices[vertices.len() - 1] - vertices[0]))
+        });
+        let times = across.chain(to_probes).flat_map(|(layer, distance)| {
+            let media = self.strata[layer].media.iter();
+            media.map(move |medium| distance * distance / medium.diffusivity(0.0))
+        });
+        times
+            .filter(|&time| time > 0.0)
+            .fold(f64::INFINITY, f64::min)
+    }
+
     pub(super) fn reaches_centre(&self) -> bool {
         self.wall.shape.centre() == Some(self.thickness())
     }

@@ -110,7 +110,7 @@ impl Run<'_, '_> {
             ..self.law.clock
         };
         let least = self.law.accuracy.least_scale(clock.origin);
-        self.law.accuracy.aim * self.log.horizon(clock).max(least)
+        self.law.accuracy.aim * self.horizon(clock).max(least)
     }
 
     fn switch_surface(
@@ -192,7 +192,10 @@ impl Run<'_, '_> {
             .add_event(EventKind::Onset, time, [site.event.take(), None]);
         let film = add_film(&mut draft, index, side, gradient, event)?;
         if let (Some([drive, age]), Some(fusion)) = (imposed, self.law.stratum(index).fusion) {
-            let lag = (drive.abs() * age / fusion).sqrt();
+            let newborn = &draft.layout.segments[film];
+            let medium = self.law.stratum(index).medium(newborn.is_liquid);
+            let lagging_heat = medium.enthalpy(-newborn.wrong_sign() * drive.abs())[0].abs();
+            let lag = (drive.abs() * age / (fusion + lagging_heat)).sqrt();
             // The host's end jumps to the melting point. The heat that its end element takes for that
             // comes through the film at once, and must be less than what melts the lag.
             let jump = self.law.potential_of(&at, index, at.end(index, side, 0));
@@ -203,6 +206,7 @@ impl Run<'_, '_> {
             draft.layout.joints[index + 1].shift -= side.outward() * SEED * lag;
             let film = &mut draft.layout.segments[film];
             film.lag[side as usize] = lag;
+            film.lagging_heat = lagging_heat;
             film.newborn_until = self.log.time() + age;
             self.first_step = Some(age);
         }

@@ -169,6 +169,11 @@ impl WallLaw<'_> {
         let aim = self.accuracy.aim;
         let scales = &self.scales;
         let (value, margin) = match kind {
+            WatchKind::Birth(index, side) if self.layout.segments[index].offset != 0.0 => {
+                let potential = self.potential_of(at, index, at.end(index, side, 0));
+                (-potential, aim * scales.segments[index].potential)
+            }
+            // The unknown has the potential's sign, and keeps it in a film of no width.
             WatchKind::Birth(index, side) => {
                 let value = self.layout.segments[index].wrong_sign() * at.end(index, side, 0);
                 (value, aim * scales.segments[index].unknown)
