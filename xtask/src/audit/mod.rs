@@ -44,6 +44,9 @@ struct Options {
     /// Draw from this family only; with `--count 1`, print the problem too
     #[arg(long)]
     family: Option<String>,
+    /// The processor seconds after which a run of `fronts` or `walls` has failed
+    #[arg(long, default_value_t = 10, value_parser = clap::value_parser!(u32).range(1..))]
+    time_limit: u32,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {

@@ -10,10 +10,8 @@ use std::time::Duration;
 use cpu_time::ThreadTime;
 use stefan_models::{Failure, Problem, Solution, Solver};
 
-/// A run is interrupted after so much processor time.
-const TIME_LIMIT: Duration = Duration::from_secs(10);
-/// A run that takes no step for so long, by the wall clock, has hung.
-const SILENCE_LIMIT: Duration = Duration::from_secs(30);
+/// A run that takes no step for so many time limits, by the wall clock, has hung.
+const SILENT_LIMITS: u32 = 3;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Breakdown {
@@ -22,10 +20,12 @@ pub(super) enum Breakdown {
     Hang,
 }
 
-/// The solver's outcome, and the processor seconds that it took.
+/// The solver's outcome, and the processor seconds that it took. It is interrupted after `time_limit`
+/// of processor time.
 pub(super) fn solve(
     problem: &Problem,
     tolerance: f64,
+    time_limit: Duration,
 ) -> Result<(Result<Solution, Failure>, f64), Breakdown> {
     let (sender, receiver) = mpsc::channel();
     let steps = Arc::new(AtomicUsize::new(0));
@@ -35,7 +35,7 @@ pub(super) fn solve(
         let clock = ThreadTime::now();
         let outcome = Solver::new(tolerance).solve_observed(problem, |_| {
             counter.fetch_add(1, Ordering::Relaxed);
-            if clock.elapsed() > TIME_LIMIT {
+            if clock.elapsed() > time_limit {
                 return ControlFlow::Break(());
             }
             ControlFlow::Continue(())
@@ -45,7 +45,7 @@ pub(super) fn solve(
     });
     loop {
         let before = steps.load(Ordering::Relaxed);
-        match receiver.recv_timeout(SILENCE_LIMIT) {
+        match receiver.recv_timeout(SILENT_LIMITS * time_limit) {
             Ok(run) => return Ok(run),
             Err(RecvTimeoutError::Disconnected) => return Err(Breakdown::Panic),
             Err(RecvTimeoutError::Timeout) if steps.load(Ordering::Relaxed) == before => {

@@ -1,6 +1,7 @@
 //! Runs a problem, and compares its results with what is expected.
 
 use std::fmt;
+use std::time::Duration;
 
 use stefan_models::{Error, EventKind, Problem, Solution};
 
@@ -100,9 +101,9 @@ impl Trial {
         )
     }
 
-    pub(super) fn judge(&self, is_verbose: bool) -> Verdict {
+    pub(super) fn judge(&self, time_limit: Duration, is_verbose: bool) -> Verdict {
         let mut verdict = Verdict::default();
-        let Some(run) = self.run(&self.problem, self.tolerance, &mut verdict) else {
+        let Some(run) = self.run(&self.problem, self.tolerance, time_limit, &mut verdict) else {
             return verdict;
         };
         if is_verbose {
@@ -116,7 +117,8 @@ impl Trial {
         let mut expected = match &self.reference {
             Reference::Exact(results) => results.clone(),
             Reference::Twin(twin) => {
-                let Some(other) = self.run(&twin.problem, twin.tolerance, &mut verdict) else {
+                let Some(other) = self.run(&twin.problem, twin.tolerance, time_limit, &mut verdict)
+                else {
                     return verdict;
                 };
                 if run.exit.is_some() != other.exit.is_some() {
@@ -154,13 +156,19 @@ impl Trial {
     }
 
     /// Solves, and checks what needs no reference. Gives `None` after a failure.
-    fn run(&self, problem: &Problem, tolerance: f64, verdict: &mut Verdict) -> Option<Run> {
+    fn run(
+        &self,
+        problem: &Problem,
+        tolerance: f64,
+        time_limit: Duration,
+        verdict: &mut Verdict,
+    ) -> Option<Run> {
         let who = if verdict.seconds.is_empty() {
             "it"
         } else {
             "its twin"
         };
-        let (outcome, seconds) = match guarded::solve(problem, tolerance) {
+        let (outcome, seconds) = match guarded::solve(problem, tolerance, time_limit) {
             Ok(run) => run,
             Err(breakdown) => {
                 verdict.has_hung = breakdown == Breakdown::Hang;

@@ -16,6 +16,8 @@ mod signal;
 mod twin;
 mod walls;
 
+use std::time::Duration;
+
 use anyhow::{Result, ensure};
 
 use super::Options;
@@ -49,6 +51,7 @@ fn run(group: &str, families: &[Family], options: &Options) -> Result<usize> {
         names.join(", ")
     );
     let is_verbose = options.count == 1;
+    let time_limit = Duration::from_secs(options.time_limit.into());
     let seed = options.seed;
     let mut verdicts: Vec<Vec<Verdict>> = chosen.iter().map(|_| Vec::new()).collect();
     for index in (options.first..).take(options.count) {
@@ -62,7 +65,7 @@ fn run(group: &str, families: &[Family], options: &Options) -> Result<usize> {
         if is_verbose {
             println!("{}\ntolerance: {:e}", trial.description, trial.tolerance);
         }
-        let verdict = trial.judge(is_verbose);
+        let verdict = trial.judge(time_limit, is_verbose);
         if !verdict.findings.is_empty() {
             let selection = format!("--family {name} --seed {seed} --first {index} --count 1");
             println!("{group} {selection} (tolerance {:e})", trial.tolerance);
