@@ -35,6 +35,10 @@ pub(crate) const FLOOR: f64 = 0.5;
 /// Nor is it below this relative error, which rounding and the tables of the properties leave.
 pub(crate) const ROUNDING: f64 = 2e-13;
 
+/// The net heat through the surface can be zero. Its tolerance is relative to no less than this
+/// fraction of all the heat that has flowed.
+pub(crate) const NET_HEAT: f64 = 1e-3;
+
 /// Histories and profiles interpolate linearly to this fraction of their range. It is half of what is
 /// promised, since only midpoints are checked.
 pub(crate) const INTERPOLATION: f64 = 5e-5;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::log::{Measure, Occurrence, Pass, Quantity, nearest};
-use crate::tuning::{FLOOR, KINK_FLOOR, REFINEMENT, ROUNDING, SAFETY};
+use crate::tuning::{FLOOR, KINK_FLOOR, NET_HEAT, REFINEMENT, ROUNDING, SAFETY};
 use crate::{Error, Estimate, Event, Solution, Stats, WallResults};
 
 /// A pass with its estimates.
@@ -66,12 +66,15 @@ impl Comparison<'_> {
         self.earlier.map_or([None; 2], |passes| passes.map(value))
     }
 
-    fn quantity(&self, quantity: Quantity, measure: Measure) -> Estimate {
+    fn quantity(&self, quantity: Quantity, mut measure: Measure) -> Estimate {
         let earlier = self.in_earlier(|pass| match pass.values.get(&quantity) {
             Some(measure) => Some(measure.value),
             // A threshold that was not reached would have been after the end.
             None => matches!(quantity, Quantity::ThresholdTime(_)).then_some(pass.time),
         });
+        if quantity == Quantity::SurfaceHeat && measure.value != 0.0 {
+            measure.scale = measure.scale.max(NET_HEAT * self.last.flowed);
+        }
         self.estimate(measure, earlier)
     }
 
@@ -149,10 +152,15 @@ pub(super) fn judge(earlier: &[Pass], last: &mut Pass, tolerance: f64) -> Judged
         .map(|(&quantity, &measure)| (quantity, comparison.quantity(quantity, measure)))
         .collect();
     let end = comparison.time(last.time, comparison.in_earlier(|pass| Some(pass.time)));
-    let estimates = events.iter().map(|event| &event.time);
-    let worst = (estimates.chain(values.values()).chain([&end]))
-        .filter(|estimate| estimate.error != 0.0)
-        .map(|estimate| estimate.error / estimate.value.abs())
+    let times = events.iter().map(|event| &event.time).chain([&end]);
+    let sizes = values.iter().map(|(&quantity, estimate)| {
+        let is_heat = quantity == Quantity::SurfaceHeat;
+        let least = if is_heat { NET_HEAT * last.flowed } else { 0.0 };
+        (estimate, estimate.value.abs().max(least))
+    });
+    let worst = (times.map(|time| (time, time.value)).chain(sizes))
+        .filter(|(estimate, _)| estimate.error != 0.0)
+        .map(|(estimate, size)| estimate.error / size)
         .fold(last.defect, f64::max);
 
     let get = |quantity: Quantity| values.get(&quantity).copied();

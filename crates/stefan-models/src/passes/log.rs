@@ -61,6 +61,8 @@ pub(super) struct Pass {
     pub(super) energy: Option<EnergyBalance>,
     /// The heat that is unaccounted for beyond rounding, relative to all that has flowed.
     pub(super) defect: f64,
+    /// All that heat.
+    pub(super) flowed: f64,
     /// Whether a kink of a property has moved through the elements.
     pub(super) has_kinks: bool,
     pub(super) shielding: Option<f64>,
@@ -168,7 +170,7 @@ impl<'a> Log<'a> {
         let next = readouts.get(readouts.partition_point(|&time| time <= now));
         let least = LEAST_HORIZON * (clock.origin - clock.stretch[0]);
         let gap = next.map_or(f64::INFINITY, |next| next - now);
-        gap.max(least).min(clock.duration())
+        gap.min(clock.duration()).max(least)
     }
 
     /// The time at which the last pass next read a result, or had just read one: this pass may be later.
@@ -259,6 +261,7 @@ impl<'a> Log<'a> {
         } else {
             0.0
         };
+        self.pass.flowed = largest;
         self.pass.energy = Some(energy);
     }
 

@@ -68,8 +68,12 @@ impl<'a> WallLaw<'a> {
             Some(fusion) if lag > 0.0 => {
                 let latent_flux =
                     (fusion + segment.lagging_heat) * self.layout.growth(index, |i| at.s_t[i]);
-                // A negative width solves these equations too.
-                let guard = if width > -2.0 * lag { 0.0 } else { f64::NAN };
+                // Under a held face, a negative width solves these equations too.
+                let guard = if width > -2.0 * lag || !self.is_held(index, side) {
+                    0.0
+                } else {
+                    f64::NAN
+                };
                 potential - segment.wrong_sign() * lag * lag / (lag + width.abs()) * latent_flux
                     + guard
             }

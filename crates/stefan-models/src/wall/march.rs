@@ -339,10 +339,11 @@ impl Run<'_, '_> {
                 let least = self.least_lag(index);
                 let at = present(&self.engine);
                 let is_growing = self.law.layout.growth(index, |i| at.scalar_rate(i)) > 0.0;
+                let is_held = Side::BOTH.map(|side| self.law.is_held(index, side));
                 let segment = &mut self.law.layout.segments[index];
-                for lag in &mut segment.lag {
+                for (lag, is_held) in segment.lag.iter_mut().zip(is_held) {
                     if is_growing && *lag > 0.0 && width > OUTGROWN * *lag {
-                        *lag = least;
+                        *lag = if is_held { least } else { 0.0 };
                         segment.lagging_heat = 0.0;
                     }
                 }

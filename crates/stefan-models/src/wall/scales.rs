@@ -5,6 +5,7 @@
 use keller_box::engine::{Side, Trial};
 
 use super::law::WallLaw;
+use super::layout::JointKind;
 use crate::tuning::{KINK_SLACK, LEAST_SPAN, LOAD_ROUNDINGS, WAY_TO_TRANSITION};
 
 /// The rounding of the time excuses no relative error above this.
@@ -221,6 +222,9 @@ impl WallLaw<'_> {
                 .map(|node| (values[node] - trial.start[node]).abs());
             let noise = change.fold(0.0, f64::max) * time_noise;
             let scale = own.unknown.max(noise.min(own.unknown * most_blur));
+            let is_film = own.width * own.width < own.diffusivity * trial.size;
+            let scale =
+                scale.max(f64::from(is_film) * self.flux_noise(index, trial) / self.accuracy.aim);
             scales[nodes].fill(scale);
             has_kinks |= self.loosen_at_kinks(index, trial, scale, scales);
         }
@@ -238,6 +242,34 @@ impl WallLaw<'_> {
                 scales[nodes + scalar] = scale.max((change * time_noise).min(scale * most_blur));
             }
         }
+    }
+
+    /// The rounding in the flux that a film gets across an interface: that of the heat in the element
+    /// beyond, over the step. It grows as steps shrink, so it must not make them shrink.
+    fn flux_noise(&self, index: usize, trial: &Trial<'_>) -> f64 {
+        let degree = trial.elements.degree();
+        let at_interface =
+            |side: &Side| self.layout.joint(index, *side).kind == JointKind::Interface;
+        let noises = Side::BOTH.into_iter().filter(at_interface).map(|side| {
+            let other = index + 2 * side as usize - 1;
+            let nodes = trial.elements.region(other);
+            let first = if side == Side::Right {
+                nodes.start
+            } else {
+                nodes.end - 1 - degree
+            };
+            let scales = &self.scales.segments[other];
+            let potential = |node: usize| {
+                self.layout.segments[other]
+                    .potential(scales.width, trial.start[node])
+                    .abs()
+            };
+            let width = scales.width
+                * (trial.elements.nodes()[first + degree] - trial.elements.nodes()[first]);
+            let heat = width * potential(first).max(potential(first + degree)) / scales.diffusivity;
+            LOAD_ROUNDINGS * f64::EPSILON * heat / trial.size
+        });
+        f64::from(self.layout.segments[index].is_stretched) * noises.fold(0.0, f64::max)
     }
 
     /// The error at a kink in a property is confined to its element, and has no net heat. It fades as it
