@@ -423,6 +423,10 @@ impl<const D: usize> Equations<D> for DropletLaw<'_> {
 }
 
 impl Law for DropletLaw<'_> {
+    fn is_closed(&self, _: usize, side: Side) -> bool {
+        side == Side::Right
+    }
+
     fn scalars_in(&self, _: usize, _: usize) -> std::ops::Range<usize> {
         CONSUMED..CONSUMED + 1
     }

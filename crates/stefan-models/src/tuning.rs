@@ -17,6 +17,10 @@ const FIRST_AIM: f64 = 30.0;
 const LOOSEST_AIM: f64 = 1e-3;
 /// Above this aim, steps of order 9 are hardly longer than those of order 5, and cost nearly twice as much.
 const HIGH_ORDER_BELOW: f64 = 5e-6;
+/// A pass is repeated, at most so often, if an event came this many times earlier than its horizon.
+/// Its time is then only good as a horizon for the next try.
+pub(crate) const MAX_REPEATS: usize = 3;
+pub(crate) const SURPRISE: f64 = 30.0;
 /// The passes that may break down before the solver gives up.
 pub(crate) const MAX_BREAKDOWNS: usize = 2;
 /// Passes over a run that leaves the model. They only place the moment at which it does.
@@ -31,7 +35,9 @@ pub(crate) const PATIENCE_STEPS: usize = 20_000;
 pub(crate) const SAFETY: f64 = 2.0;
 /// No estimate is below this fraction of the aim, times the result's scale. It covers passes that
 /// happen to make the same error. `cargo xtask audit` shows the margin that it leaves.
-pub(crate) const FLOOR: f64 = 0.5;
+const FLOOR: f64 = 0.5;
+/// The end of a step of order 5 can err by as much as its inside, so such a pass has a higher floor.
+const LOW_ORDER_FLOOR: f64 = 2.0;
 /// Nor is it below this relative error, which rounding and the tables of the properties leave.
 pub(crate) const ROUNDING: f64 = 2e-13;
 
@@ -51,8 +57,8 @@ pub(crate) const LEAST_SPAN: f64 = 1e-10;
 pub(crate) const WAY_TO_TRANSITION: f64 = 0.3;
 /// The most by which an element with a kink is held less strictly. Histories still show its error.
 pub(crate) const KINK_SLACK: f64 = 15.0;
-/// Convergence past kinks is irregular, so a run that has them has this many times the floor.
-pub(crate) const KINK_FLOOR: f64 = 6.0;
+/// Convergence past kinks is irregular, so a run that has them has this floor.
+const KINK_FLOOR: f64 = 3.0;
 /// An error of so many roundings must be within the aim, or rounding would decide the steps: of an
 /// unknown, which sums over many terms, and of a temperature in a load.
 const UNKNOWN_ROUNDINGS: f64 = 300.0;
@@ -87,26 +93,38 @@ pub(crate) struct Accuracy {
 }
 
 impl Accuracy {
+    pub(crate) fn new(aim: f64) -> Self {
+        let order = if aim < HIGH_ORDER_BELOW {
+            Order::Nine
+        } else {
+            Order::Five
+        };
+        Self { aim, order }
+    }
+
     /// The passes for a tolerance, down to the engine's limit.
     pub(crate) fn sequence(tolerance: f64) -> impl Iterator<Item = Self> {
         let tightest_first = Engine::MIN_TOLERANCE * REFINEMENT.powi(MIN_PASSES as i32 - 1);
         let first = (FIRST_AIM * tolerance).clamp(1.01 * tightest_first, LOOSEST_AIM);
         let aims = std::iter::successors(Some(first), |aim| Some(aim / REFINEMENT));
         aims.take_while(|&aim| aim >= Engine::MIN_TOLERANCE)
-            .map(|aim| Self {
-                aim,
-                order: if aim < HIGH_ORDER_BELOW {
-                    Order::Nine
-                } else {
-                    Order::Five
-                },
-            })
+            .map(Self::new)
     }
 
     /// The degree of the elements. The error of a smooth solution falls geometrically with it, so it
     /// rises with the digits that are asked for, and the number of elements hardly does.
     pub(crate) fn degree(self) -> usize {
         (3.3 - 0.67 * self.aim.log10()).round() as usize
+    }
+
+    /// The least estimate of a result, relative to its scale.
+    pub(crate) fn floor(self, has_kinks: bool) -> f64 {
+        let share = match self.order {
+            _ if has_kinks => KINK_FLOOR,
+            Order::Five => LOW_ORDER_FLOOR,
+            _ => FLOOR,
+        };
+        share * self.aim
     }
 
     /// The longest horizon for a wall in which something may come and go within the `transient` time.

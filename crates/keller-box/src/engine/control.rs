@@ -22,8 +22,8 @@ const NEWTON_RATE: f64 = 0.3;
 const FIRST_FRACTION: f64 = 1e-6;
 /// The last step's polynomial foretells a step up to this many times longer. Beyond, its chord does.
 const MAX_EXTRAPOLATION: f64 = 2.0;
-/// However early a step is, the elements and Newton's method are held to this relative error.
-const LOOSEST: f64 = 1e-2;
+/// However early a step is, it is held to this relative error.
+const LOOSEST: f64 = 3e-3;
 /// A step with over this many times the allowed error in time is shortened before it is refined for.
 const REFINE_BELOW: f64 = 30.0;
 /// Merging is tried once in so many steps, and whenever the elements change anyway.
@@ -341,7 +341,17 @@ impl Engine {
     /// altogether. That content goes as the root of the time, and so does their slack.
     fn slack(&self) -> [f64; 2] {
         let slack = (self.horizon / (self.time + self.trial.size)).max(1.0);
-        [slack, slack.sqrt().min(LOOSEST / self.tolerance).max(1.0)]
+        // Only the step across the jump itself may be of any accuracy. Errors as large as the solution
+        // would otherwise feed on each other.
+        let loosest = if self.has_history {
+            LOOSEST / self.tolerance
+        } else {
+            f64::INFINITY
+        };
+        [
+            slack.min(loosest).max(1.0),
+            slack.sqrt().min(LOOSEST / self.tolerance).max(1.0),
+        ]
     }
 
     fn solve(&mut self, law: &mut dyn Law) -> Convergence {

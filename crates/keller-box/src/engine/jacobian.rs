@@ -5,7 +5,7 @@ use super::elements::Element;
 use super::law::{DIRECTIONS, variable};
 use super::quadrature::Quadrature;
 use super::residual::{State, Workspace, closures, first_row, lay_out, nodal_slopes, zeroed};
-use super::{Elements, Equations, Law, Number};
+use super::{Elements, Equations, Law, Number, Side};
 
 /// The directions of differentiation. At an end, the flux takes the place of the gradient.
 const VALUE: usize = 0;
@@ -330,7 +330,10 @@ impl Jacobian {
         self.end_times.clear();
         for ((index, _), rows) in elements.end_values().zip(&mut self.end_rows) {
             let ratio = self.mass.entry(index, index) / self.stiffness.entry(index, index);
-            self.end_times.push(ratio.abs());
+            let end = self.end_times.len() / elements.fields;
+            let is_closed = law.is_closed(end / 2, Side::BOTH[end % 2]);
+            self.end_times
+                .push(if is_closed { 0.0 } else { ratio.abs() });
             self.mass.take_row(index, &mut rows[0]);
             self.stiffness.take_row(index, &mut rows[1]);
         }

@@ -49,6 +49,12 @@ pub trait Law: Equations<0> + Equations<3> {
         false
     }
 
+    /// Whether nothing ever flows through an end, as at a centre. No layer is then looked for there.
+    fn is_closed(&self, region: usize, side: Side) -> bool {
+        let _ = (region, side);
+        false
+    }
+
     /// The scalars, out of `count`, that the terms of a region involve.
     fn scalars_in(&self, region: usize, count: usize) -> Range<usize> {
         let _ = region;

@@ -111,7 +111,6 @@ cases! {
     wall_ice_pipe,
     wall_initial_front,
     wall_melt_pool,
-    #[ignore = "fails: the first step collapses at a held face over a melting range"]
     wall_melting_range,
     wall_permafrost,
     wall_seasons,

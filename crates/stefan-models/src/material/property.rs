@@ -6,9 +6,15 @@ use crate::{Curve, Error};
 
 /// A closure is read from this fraction of the starting temperature to its reciprocal.
 const RANGE: f64 = 1e-3;
-/// It is read in spans of this ratio, each with so many samples: one to 0.1 % of the temperature.
+/// A table that goes down to this fraction of it is meant to hold down to 0 K.
+const AS_GOOD_AS_ZERO: f64 = 1e-4;
+/// A closure is read in spans of this ratio, each with so many samples: one to 0.1 % of the temperature.
 const SPAN: f64 = 1.25;
 const SAMPLES: u32 = 256;
+/// A run may stay very near its start. So the first spans are also sampled at distances from it that
+/// fall by this ratio, to this fraction of the temperature.
+const NEAR_RATIO: f64 = 0.99;
+const NEAREST: f64 = 1e-8;
 
 /// Beyond the temperatures at which it is valid, a property keeps its last value, so that an iterate
 /// may stray there.
@@ -100,7 +106,8 @@ impl Property {
         };
         // Reading may have stopped while the curve is still valid. Near 0 K that is not its fault.
         let goes_on = |beyond: f64| Allowed::Positive.admits(self.curve.value(beyond));
-        let reaches_zero = low <= 0.0 || low < SPAN * RANGE * self.start && goes_on(low / SPAN);
+        let reaches_zero = low <= AS_GOOD_AS_ZERO * self.start
+            || low < SPAN * RANGE * self.start && goes_on(low / SPAN);
         [if reaches_zero { f64::NEG_INFINITY } else { low }, high]
     }
 
@@ -138,12 +145,21 @@ fn outwards(curve: &Curve, start: f64, ratio: f64) -> Vec<Piece> {
     ends.sort_by(|a, b| (a - start).abs().total_cmp(&(b - start).abs()));
     ends.dedup();
     let count = if is_table { 1 } else { SAMPLES };
+    let offsets = std::iter::successors(Some(ratio - 1.0), |offset| Some(offset * NEAR_RATIO));
+    let near: Vec<f64> = offsets
+        .take_while(|offset| !is_table && offset.abs() > NEAREST)
+        .map(|offset| start * (1.0 + offset))
+        .collect();
     let mut pieces = Vec::new();
     let mut from = start;
     let mut total = 0.0;
     for to in ends {
         let sample = |index| from + (to - from) * f64::from(index) / f64::from(count);
-        let samples: Vec<_> = (1..count).map(sample).map(|t| (t, function(t))).collect();
+        let is_inside = |t: &f64| (t - from) * (to - t) > 0.0;
+        let mut temperatures: Vec<f64> = near.iter().copied().filter(is_inside).collect();
+        temperatures.extend((1..count).map(sample));
+        temperatures.sort_by(|a, b| (a - start).abs().total_cmp(&(b - start).abs()));
+        let samples: Vec<_> = temperatures.into_iter().map(|t| (t, function(t))).collect();
         let interval = [from, to];
         for value in panels::cut(&function, interval, &samples, 0.0) {
             let integral = value.integral(total);

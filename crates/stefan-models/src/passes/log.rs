@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use keller_box::engine::{Engine, Instant, Law, Outcome};
 
 use super::history::{History, Observed};
-use crate::tuning::{LEAST_HORIZON, MIN_PASSES};
+use crate::tuning::{LEAST_HORIZON, SURPRISE};
 use crate::{EnergyBalance, Error, EventKind, Profile, Progress, Solver, Stats};
 
 /// A result, other than an event's time, that gets an estimate.
@@ -63,6 +63,8 @@ pub(super) struct Pass {
     pub(super) defect: f64,
     /// All that heat.
     pub(super) flowed: f64,
+    /// Whether something happened long before the solution was meant to be accurate.
+    pub(super) was_surprised: bool,
     /// Whether a kink of a property has moved through the elements.
     pub(super) has_kinks: bool,
     pub(super) shielding: Option<f64>,
@@ -118,14 +120,14 @@ impl<'a> Log<'a> {
     pub(super) fn new(
         solver: &'a Solver,
         aim: f64,
-        earlier: &'a [Pass],
+        previous: Option<&'a Pass>,
+        is_close: bool,
         stats: &'a mut Stats,
         observer: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Self {
         stats.passes += 1;
-        let previous = earlier.last();
         // Only a pass that can be the last needs a close history.
-        let guide = previous.filter(|_| earlier.len() + 1 >= MIN_PASSES);
+        let guide = previous.filter(|_| is_close);
         Self {
             pass: Pass {
                 aim,
@@ -241,6 +243,11 @@ impl<'a> Log<'a> {
 
     pub(crate) fn set_wall_outputs(&mut self, counts: [usize; 3]) {
         self.pass.wall_outputs = Some(counts);
+    }
+
+    /// Notes an event at `time`, which the engine met on its way to a `horizon`.
+    pub(crate) fn note_horizon(&mut self, time: f64, horizon: f64) {
+        self.pass.was_surprised |= time > 0.0 && horizon > SURPRISE * time;
     }
 
     pub(crate) fn note_kinks(&mut self) {

@@ -12,7 +12,7 @@ pub(crate) use log::{Clock, Log, Quantity, present};
 pub(crate) use schedule::Schedule;
 
 use crate::tuning::{
-    Accuracy, MAX_BREAKDOWNS, MAX_FAILING_PASSES, MIN_PASSES, PATIENCE, PATIENCE_STEPS,
+    Accuracy, MAX_BREAKDOWNS, MAX_FAILING_PASSES, MAX_REPEATS, MIN_PASSES, PATIENCE, PATIENCE_STEPS,
 };
 use crate::{Error, Failure, Progress, Solution, Solver, Stats};
 use estimate::{Judged, judge};
@@ -35,9 +35,18 @@ pub(crate) fn solve(
     let mut step_budget = usize::MAX;
     let mut best: Option<Judged> = None;
     for accuracy in Accuracy::sequence(solver.tolerance) {
-        let mut log = Log::new(solver, accuracy.aim, &passes, &mut stats, observer);
-        let error = problem.run(accuracy, &mut log).err();
-        let mut pass = log.finish(error);
+        let is_close = passes.len() + 1 >= MIN_PASSES;
+        let mut run = |guide: Option<&Pass>| {
+            let mut log = Log::new(solver, accuracy.aim, guide, is_close, &mut stats, observer);
+            let error = problem.run(accuracy, &mut log).err();
+            log.finish(error)
+        };
+        let mut pass = run(passes.last());
+        for _ in 0..MAX_REPEATS {
+            if pass.was_surprised && pass.error.as_ref().is_none_or(Error::is_of_the_model) {
+                pass = run(Some(&pass));
+            }
+        }
         if let Some(error) = pass.error.clone().filter(|error| !error.is_of_the_model()) {
             breakdowns += 1;
             if passes.len() < MIN_PASSES || matches!(error, Error::Interrupted { .. }) {

@@ -66,8 +66,7 @@ impl<'a> WallLaw<'a> {
         let lag = segment.lag[side as usize];
         match self.stratum(index).fusion {
             Some(fusion) if lag > 0.0 => {
-                let latent_flux =
-                    (fusion + segment.lagging_heat) * self.layout.growth(index, |i| at.s_t[i]);
+                let latent_flux = fusion * self.layout.growth(index, |i| at.s_t[i]);
                 // Under a held face, a negative width solves these equations too.
                 let guard = if width > -2.0 * lag || !self.is_held(index, side) {
                     0.0
@@ -100,7 +99,7 @@ impl<'a> WallLaw<'a> {
         let end = |index: usize, side: Side| {
             let potential = self.potential_of(at, index, at.end(index, side, 0));
             let lags = self.layout.segments[index].lag[side as usize] > 0.0;
-            (!lags).then_some(potential)
+            (!lags || self.is_held(index, side)).then_some(potential)
         };
         let jump = |index: usize| match self.layout.joints[index].kind {
             JointKind::Face => {
@@ -272,6 +271,11 @@ impl<const D: usize> Equations<D> for WallLaw<'_> {
 }
 
 impl Law for WallLaw<'_> {
+    fn is_closed(&self, region: usize, side: Side) -> bool {
+        self.layout.joint(region, side).kind == JointKind::Face
+            && self.setup.face(side).loads().next().is_none()
+    }
+
     fn scalars_in(&self, region: usize, _: usize) -> Range<usize> {
         self.layout.scalars_in(region)
     }

@@ -78,8 +78,6 @@ pub(super) struct Segment {
     /// For each end, the width below which the segment lags behind a temperature that is imposed
     /// there, since its speed would otherwise be infinite. It is 0 at most ends.
     pub(super) lag: [f64; 2],
-    /// The sensible heat of unit volume that lags along with the latent heat.
-    pub(super) lagging_heat: f64,
     /// The time until which a newborn segment is too young to close on a held face.
     pub(super) newborn_until: f64,
 }
@@ -92,7 +90,6 @@ impl Segment {
             offset: 0.0,
             is_stretched: false,
             lag: [0.0; 2],
-            lagging_heat: 0.0,
             newborn_until: 0.0,
         }
     }

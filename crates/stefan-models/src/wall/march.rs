@@ -23,6 +23,8 @@ const AFTER_PREMATURE: f64 = 0.01;
 const ORDINARY_STALLS: i32 = 2;
 /// A watch has left its rest once it is this part of its margin below zero.
 const LEFT_REST: f64 = 0.01;
+/// The element at a loaded face is at most about this many times as wide as heat spreads by the horizon.
+const WIDEST_AT_FACE: f64 = 30.0;
 /// A jump is over after so many of the times over which it is spread.
 const RAMP_TIMES: f64 = 40.0;
 /// A film that is this many lags wide no longer feels its lag, which is then fitted to its closing.
@@ -53,6 +55,8 @@ pub(super) struct Run<'a, 'b> {
     /// The longest that the first step of the next engine may be.
     pub(super) first_step: Option<f64>,
     stalls: i32,
+    /// The horizon of the present engine, and the longest that any may be.
+    horizon: f64,
     longest_horizon: f64,
 }
 
@@ -82,6 +86,7 @@ impl Prepared for Setup {
             ablation_event: None,
             first_step: None,
             stalls: 0,
+            horizon: 0.0,
             longest_horizon: accuracy.longest_horizon(self.transient_time()),
         };
         run.record_start();
@@ -156,7 +161,13 @@ impl Run<'_, '_> {
                 return Ok(Flow::Continue);
             }
             self.stalls += i32::from(!has_moved);
-            return self.act(self.law.watches[index]);
+            let watch = self.law.watches[index];
+            let is_first_birth = matches!(watch.kind, WatchKind::HeldBirth(_))
+                && self.law.layout.fronts().next().is_none();
+            if has_moved && watch.resting_since.is_none() && !is_first_birth {
+                self.log.note_horizon(self.log.time(), self.horizon);
+            }
+            return self.act(watch);
         }
         self.update_rests();
         self.drop_ablated_thresholds();
@@ -245,6 +256,9 @@ impl Run<'_, '_> {
             stretch,
         };
         let horizon = self.horizon(self.law.clock);
+        self.horizon = horizon;
+        let first_step = first_step.or(self.engine.step_size());
+        self.grade_faces()?;
         self.engine.restart(horizon);
         self.law.measure_jumps(&present(&self.engine), horizon);
         if let Some(size) = first_step.filter(|&size| Allowed::Positive.admits(size)) {
@@ -268,6 +282,34 @@ impl Run<'_, '_> {
             };
         }
         Ok(Flow::Continue)
+    }
+
+    /// Narrows the element at a loaded face if it is vastly wider than heat spreads by the horizon. The
+    /// change that a load made in it would be lost in rounding, and the engine would not refine it.
+    fn grade_faces(&mut self) -> Result<(), Error> {
+        for side in Side::BOTH {
+            let index = self.law.layout.outermost(side);
+            let nodes = self.engine.elements().region(index);
+            let degree = self.engine.elements().degree();
+            let first = if side == Side::Left {
+                nodes.start
+            } else {
+                nodes.end - 1 - degree
+            };
+            let own = self.engine.elements().nodes()[first + degree]
+                - self.engine.elements().nodes()[first];
+            let reach = (self.law.scales.segments[index].diffusivity * self.horizon).sqrt();
+            let widest = WIDEST_AT_FACE * reach / self.width(index);
+            let is_loaded = self.law.setup.face(side).loads().next().is_some();
+            if is_loaded && widest > 0.0 && own > 2.0 * widest {
+                let mut draft = self.draft();
+                draft.pieces[index].grade(degree, side, widest)?;
+                let watches = self.law.watches.clone();
+                self.rebuild(draft)?;
+                self.law.watches = watches;
+            }
+        }
+        Ok(())
     }
 
     /// Whether a watch is on an interface at which the initial temperature jumps. The temperature
@@ -344,7 +386,6 @@ impl Run<'_, '_> {
                 for (lag, is_held) in segment.lag.iter_mut().zip(is_held) {
                     if is_growing && *lag > 0.0 && width > OUTGROWN * *lag {
                         *lag = if is_held { least } else { 0.0 };
-                        segment.lagging_heat = 0.0;
                     }
                 }
             }
@@ -418,7 +459,15 @@ impl Run<'_, '_> {
             for (name, load, allowed) in loads.filter(|(_, load, _)| load.curve().is_none()) {
                 let temperature = self.law.temperature(&at, Place::Face(side));
                 let mut values = near(temperature).map(|(time, t)| load.value(time, t));
-                if let Some(value) = values.find(|&value| !allowed.admits(value)) {
+                // A load may start on the edge of its range, which the pass's own error then crosses.
+                let error =
+                    self.engine.noise() * self.law.accuracy.aim * self.law.scales.widest_span();
+                let is_borderline = !looks_ahead
+                    && [-error, error]
+                        .iter()
+                        .any(|shift| allowed.admits(load.value(time, temperature + shift)));
+                if let Some(value) = values.find(|&value| !(allowed.admits(value) || is_borderline))
+                {
                     let allowed = allowed.description();
                     let error = Error::InvalidLoad {
                         name,

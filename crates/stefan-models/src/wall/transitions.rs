@@ -7,6 +7,7 @@ use super::march::{Flow, Run};
 use super::setup::Model;
 use super::triggers::{Watch, WatchKind};
 use crate::passes::present;
+use crate::tuning::JUMP_TIME;
 use crate::{Error, EventKind};
 
 /// A film on a held face is gone with its drive if it is thinner than so many lags. Its lag leaves
@@ -165,7 +166,25 @@ impl Run<'_, '_> {
             .medium(!self.law.layout.segments[index].is_liquid)
             .conductivity(0.0);
         let drive = conductivity * excess(elapsed + age).max(least);
-        self.give_birth(index, side, time, Some([drive, age]))
+        // A jump is spread over a moment. The film is young while that has given it little to store.
+        let has_jumped = excess(elapsed) > 0.5 * excess(elapsed + age).max(2.0 * least);
+        let share = (1.0 + self.stefan_number(index, drive)).recip();
+        let young = if has_jumped {
+            [share * drive, share * JUMP_TIME * age]
+        } else {
+            [drive, age]
+        };
+        self.give_birth(index, side, time, Some(young))
+    }
+
+    /// The sensible over the latent heat of a film on a segment, at a potential that `drive`s it.
+    fn stefan_number(&self, host: usize, drive: f64) -> f64 {
+        let stratum = self.law.stratum(host);
+        let segment = &self.law.layout.segments[host];
+        let sensible = stratum
+            .medium(!segment.is_liquid)
+            .enthalpy(segment.wrong_sign() * drive.abs())[0];
+        stratum.fusion.map_or(0.0, |fusion| sensible.abs() / fusion)
     }
 
     /// Starts a film of the other phase at an end of a segment. If a temperature is imposed there, it
@@ -192,10 +211,9 @@ impl Run<'_, '_> {
             .add_event(EventKind::Onset, time, [site.event.take(), None]);
         let film = add_film(&mut draft, index, side, gradient, event)?;
         if let (Some([drive, age]), Some(fusion)) = (imposed, self.law.stratum(index).fusion) {
-            let newborn = &draft.layout.segments[film];
-            let medium = self.law.stratum(index).medium(newborn.is_liquid);
-            let lagging_heat = medium.enthalpy(-newborn.wrong_sign() * drive.abs())[0].abs();
-            let lag = (drive.abs() * age / (fusion + lagging_heat)).sqrt();
+            // A film that stores more than its latent heat is thinner for its age.
+            let stefan = self.stefan_number(index, drive);
+            let lag = (drive.abs() * age / (fusion * (1.0 + stefan))).sqrt();
             // The host's end jumps to the melting point. The heat that its end element takes for that
             // comes through the film at once, and must be less than what melts the lag.
             let jump = self.law.potential_of(&at, index, at.end(index, side, 0));
@@ -206,7 +224,6 @@ impl Run<'_, '_> {
             draft.layout.joints[index + 1].shift -= side.outward() * SEED * lag;
             let film = &mut draft.layout.segments[film];
             film.lag[side as usize] = lag;
-            film.lagging_heat = lagging_heat;
             film.newborn_until = self.log.time() + age;
             self.first_step = Some(age);
         }

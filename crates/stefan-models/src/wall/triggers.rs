@@ -10,8 +10,8 @@ use super::layout::JointKind;
 use super::setup::Model;
 use crate::tuning::LOAD_ROUNDINGS;
 
-/// A speed errs by so many times the error of its position over the step's size.
-const SPEED_MARGIN: f64 = 3.0;
+/// A flux errs by so many times the error of the heat that it carries, over the step's size.
+const FLUX_MARGIN: f64 = 3.0;
 /// A limit of the model counts once it is passed by so many margins, since a property may well end
 /// exactly where a front begins.
 const LIMIT_MARGINS: f64 = 2.0;
@@ -199,15 +199,7 @@ impl WallLaw<'_> {
                 )
             }
             WatchKind::AblationStart => return self.ablation_start(at),
-            WatchKind::AblationStop => {
-                let margin = SPEED_MARGIN * aim * scales.joints[0] / scales.step_size;
-                let speed = at.scalar_rate(0);
-                // A body at the ablation temperature throughout stops when its load does.
-                if speed <= margin && self.surface_flux(at) <= 0.0 {
-                    return Reading::DUE;
-                }
-                (-speed, margin)
-            }
+            WatchKind::AblationStop => return self.ablation_stop(at),
             WatchKind::Threshold(index, sign) => {
                 let (place, level) = self.setup.thresholds[index];
                 let by_phase = self.phase_sign(self.locate(at, place).0, level);
@@ -258,6 +250,32 @@ impl WallLaw<'_> {
             }
         };
         Reading { value, margin }
+    }
+
+    /// The surface recedes while the load exceeds the flux into the body. The load is known exactly, so
+    /// this finds a brief dip in it that the polynomial for the speed would smooth over.
+    fn ablation_stop(&self, at: &Instant<'_>) -> Reading {
+        let scales = &self.scales;
+        let own = &scales.segments[0];
+        let load = self.surface_flux(at);
+        let drawn = -at.flux(0, Side::Left, 0) / self.setup.area_at(self.depth(at, 0));
+        let conducted = own
+            .unknown
+            .max(own.potential / (own.diffusivity * scales.step_size).sqrt());
+        let enthalpy = self
+            .stratum(0)
+            .ablation
+            .map_or(0.0, |ablator| ablator.enthalpy);
+        let carried = enthalpy * scales.joints[0] / scales.step_size;
+        let margin = FLUX_MARGIN * self.accuracy.aim * (conducted + carried);
+        // A body at the ablation temperature throughout stops when its load does.
+        if load <= 0.0 && load - drawn <= margin {
+            return Reading::DUE;
+        }
+        Reading {
+            value: drawn - load,
+            margin,
+        }
     }
 
     /// The node at which `sign` times a segment's potential is greatest, and that value. Without a
