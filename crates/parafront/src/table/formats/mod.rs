@@ -2,6 +2,7 @@
 
 mod delimiter;
 mod open;
+mod percent;
 mod sheet;
 mod text;
 mod workbook;

@@ -10,7 +10,10 @@ use std::{
 
 use calamine::{Data, ExcelDateTime, Ods, Reader, SheetType, SheetVisible, Xlsx};
 
-use super::sheet::{Format, Sheet};
+use super::{
+    percent::{self, Percentages, attribute},
+    sheet::{Format, Sheet},
+};
 use crate::{
     diagnostic::{Mistake, Source, list},
     input::document::{Item, Value},
@@ -52,15 +55,21 @@ pub(super) fn read(
 ) -> Result<Sheet, Mistake> {
     let refuse = |refusal: Refusal| complain(&refusal);
     let mut page = Page::default();
-    let sheet = if is_open_document(bytes).map_err(refuse)? {
+    let sheet = if let Some(content) = open_document(bytes).map_err(refuse)? {
         let mut book = Ods::new(Cursor::new(bytes)).map_err(|error| refuse(damaged(error)))?;
         let sheet = choose(book.sheets_metadata(), wanted, complain)?;
         let range = book
             .worksheet_range(&sheet)
             .map_err(|error| refuse(damaged(error)))?;
         let (top, left) = range.start().unwrap_or_default();
+        let before = book
+            .sheets_metadata()
+            .iter()
+            .take_while(|other| other.name != sheet);
+        let percentages = Percentages::find(&content, before.count());
         for (row, column, value) in range.used_cells() {
-            page.put(top as usize + row, left as usize + column, value)
+            let (row, column) = (top as usize + row, left as usize + column);
+            page.put(row, column, value, percentages.contains(row, column))
                 .map_err(refuse)?;
         }
         sheet
@@ -70,12 +79,26 @@ pub(super) fn read(
         let mut cells = book
             .worksheet_cells_reader(&sheet)
             .map_err(|error| refuse(damaged(error)))?;
-        while let Some(cell) = cells.next_cell().map_err(|error| refuse(damaged(error)))? {
+        let is_percent: Vec<bool> = cells
+            .styles()
+            .iter()
+            .map(|style| {
+                style
+                    .number_format
+                    .as_ref()
+                    .is_some_and(|format| percent::is_percent_format(&format.format_code))
+            })
+            .collect();
+        while let Some((cell, style)) = cells
+            .next_cell_with_style_id()
+            .map_err(|error| refuse(damaged(error)))?
+        {
             let (row, column) = cell.get_position();
             page.put(
                 row as usize,
                 column as usize,
                 &cell.get_value().clone().into(),
+                is_percent.get(style) == Some(&true),
             )
             .map_err(refuse)?;
         }
@@ -84,8 +107,9 @@ pub(super) fn read(
     Ok(page.finish(name, sheet))
 }
 
-/// Also holds the workbook to the limits, by unpacking it: the sizes that an archive declares may be false.
-fn is_open_document(bytes: &[u8]) -> Result<bool, Refusal> {
+/// The content of an `.ods`, or `None` for another archive. Also holds the workbook to the limits, by
+/// unpacking it: the sizes that an archive declares may be false.
+fn open_document(bytes: &[u8]) -> Result<Option<String>, Refusal> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     let mut allowed = limits::UNPACKED_BYTES;
     for index in 0..archive.len() {
@@ -94,23 +118,19 @@ fn is_open_document(bytes: &[u8]) -> Result<bool, Refusal> {
         allowed = allowed.checked_sub(size).ok_or(Refusal::TooLarge)?;
     }
     let Ok(mut part) = archive.by_name("content.xml") else {
-        return Ok(false);
+        return Ok(None);
     };
     let mut content = String::new();
     part.read_to_string(&mut content).map_err(damaged)?;
-    check_repeats(&content).map(|()| true)
+    check_repeats(&content).map(|()| Some(content))
 }
 
 /// An `.ods` may repeat a cell a billion times in a few bytes, and `calamine` stores every copy and
 /// every empty cell between them.
 fn check_repeats(content: &str) -> Result<(), Refusal> {
-    let repeats = |element: &str, attribute: &str| {
+    let repeats = |element: &str, name: &str| {
         let tag = element.split('>').next().unwrap_or_default();
-        let digits = tag
-            .split_once(attribute)
-            .map(|(_, rest)| rest.trim_start_matches([' ', '=', '"', '\'']));
-        let digits = digits.and_then(|rest| rest.split(['"', '\'']).next());
-        digits
+        attribute(tag, name)
             .and_then(|digits| digits.parse::<f64>().ok())
             .map_or(1.0, |count| count.max(1.0))
     };
@@ -193,8 +213,17 @@ struct Page {
 
 impl Page {
     /// Cells come row by row, from the left.
-    fn put(&mut self, row: usize, column: usize, value: &Data) -> Result<(), Refusal> {
-        let shown = spell(value);
+    fn put(
+        &mut self,
+        row: usize,
+        column: usize,
+        value: &Data,
+        is_percent: bool,
+    ) -> Result<(), Refusal> {
+        let shown = is_percent
+            .then(|| percent::spell(value))
+            .flatten()
+            .unwrap_or_else(|| spell(value));
         if shown.is_empty() {
             return Ok(());
         }

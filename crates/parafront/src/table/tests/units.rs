@@ -145,3 +145,26 @@ fn keys_replace_the_headings_units() {
         .warns("converted from `kW/m2`", &FLUXES),
     ]);
 }
+
+#[test]
+fn a_cell_formatted_as_a_percentage_is_divided_by_100_once() {
+    let workbooks: [&[u8]; 2] = [
+        include_bytes!("../../../tests/data/workbooks/percentages.xlsx"),
+        include_bytes!("../../../tests/data/workbooks/percentages.ods"),
+    ];
+    for bytes in workbooks {
+        for sheet in ["Plain", "Formatted", "Mixed", "Bare"] {
+            let keys = format!("sheet = '{sheet}'");
+            let trial = Trial {
+                kind: Kind::NUMBER,
+                ..flux("")
+            };
+            let (points, warnings) = trial.with(&keys).read_bytes(bytes);
+            let points = points.unwrap();
+            assert_eq!((points.len(), warnings.as_str()), (3, ""), "{sheet}");
+            for ((_, value), exact) in points.into_iter().zip([0.85, 0.07, 0.925]) {
+                assert!((value - exact).abs() < 1e-15, "{sheet}: {value}");
+            }
+        }
+    }
+}

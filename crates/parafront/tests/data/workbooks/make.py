@@ -8,6 +8,11 @@ from odf.table import Table, TableCell, TableRow
 from odf.text import P
 from openpyxl import Workbook
 
+
+class Percentage(float):
+    """A fraction that is shown times 100."""
+
+
 Cell = str | float | datetime | time | timedelta | None
 Sheets = dict[str, list[list[Cell]]]
 
@@ -38,6 +43,19 @@ SHEETS: Sheets = {
     ],
     "Broken": [["hours", "Air (°C)"], [0, -5], [12, "#DIV/0!"], [24, -7]],
 }
+# Every sheet holds 85, 7 and 92.5 % at 0, 12 and 24 hours.
+PERCENTAGES: Sheets = {
+    "Plain": [["hours", "Emissivity (%)"], [0, 85], [12, 7], [24, 92.5]],
+    "Formatted": [
+        [],
+        [None, "hours", "Emissivity (%)"],
+        [None, 0, Percentage(0.85)],
+        [None, 12, Percentage(0.07)],
+        [None, 24, Percentage(0.925)],
+    ],
+    "Mixed": [["hours", "Emissivity (%)"], [0, Percentage(0.85)], [12, 7], [24, Percentage(0.925)]],
+    "Bare": [["hours", "Emissivity"], [0, Percentage(0.85)], [12, Percentage(0.07)], [24, Percentage(0.925)]],
+}
 
 
 def ods_cell(value: Cell) -> TableCell:
@@ -50,6 +68,8 @@ def ods_cell(value: Cell) -> TableCell:
             return TableCell(valuetype="time", timevalue=f"PT{value.hour:02}H00M00S")
         case timedelta():
             return TableCell(valuetype="time", timevalue=f"PT{value // timedelta(hours=1):02}H00M00S")
+        case Percentage():
+            return TableCell(valuetype="percentage", value=value)
         case str():
             cell = TableCell(valuetype="string")
             for line in value.splitlines():
@@ -81,9 +101,14 @@ def write_xlsx(name: str, sheets: Sheets) -> None:
         sheet = book.create_sheet(title)
         for values in rows:
             sheet.append(values)
+            for column, value in enumerate(values, start=1):
+                if isinstance(value, Percentage):
+                    sheet.cell(sheet.max_row, column).number_format = "0.0%" if value > 0.9 else "0%"
     book.save(HERE / name)
 
 
 write_xlsx("logger.xlsx", SHEETS)
 write_ods("logger.ods", SHEETS)
+write_xlsx("percentages.xlsx", PERCENTAGES)
+write_ods("percentages.ods", PERCENTAGES)
 write_ods("repeated.ods", {"Huge": [[1] * 50]}, repeats=1_000_000)
