@@ -3,7 +3,7 @@
 use adi::{Axis, Point};
 
 use super::body::Body;
-use super::regions::{Layout, POSITIVE};
+use super::regions::{Layout, positive};
 use super::{Error, Problem, Region};
 use crate::InitialPhase;
 
@@ -32,18 +32,7 @@ fn temperature(problem: &Problem, region: usize, point: Point) -> Result<f64, Er
     let value = problem.regions[region]
         .initial_temperature
         .value(point, time);
-    if value > 0.0 && value.is_finite() {
-        return Ok(value);
-    }
-    let name = "initial_temperature";
-    let cause = adi::Error::InvalidValue {
-        name,
-        value,
-        point,
-        time,
-        allowed: POSITIVE,
-    };
-    Err(Error::Region { region, cause })
+    positive(region, "initial_temperature", value, point, time)
 }
 
 /// Each part of a cell brings the enthalpy of its own initial temperature.

@@ -6,7 +6,7 @@
 
 use adi::{Axis, Point, Row};
 
-use super::regions::{Layout, POSITIVE, SHAPE, blame_shape};
+use super::regions::{Layout, SHAPE, blame_shape, positive};
 use super::table::{Position, Tables};
 use super::{Error, Problem};
 
@@ -135,18 +135,7 @@ impl Survey<'_> {
         let time = self.problem.start_time;
         let factor = self.problem.regions[region].conductivity_factor.as_ref();
         let value = factor.map_or(1.0, |factor| factor.value(point, time));
-        if value > 0.0 && value.is_finite() {
-            return Ok(value);
-        }
-        let name = "conductivity_factor";
-        let cause = adi::Error::InvalidValue {
-            name,
-            value,
-            point,
-            time,
-            allowed: POSITIVE,
-        };
-        Err(Error::Region { region, cause })
+        positive(region, "conductivity_factor", value, point, time)
     }
 
     /// The two halves of a node's cell along an axis, or the one at a side.

@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, sync::Arc};
 
-use adi::{Field, Function, Row, RowFunction};
+use adi::{Field, Function, Point, Row, RowFunction};
 
 use super::{Error, Problem};
 
@@ -12,7 +12,7 @@ const SLIVER: f64 = 1e-9;
 const CHUNK: usize = 64;
 
 pub(super) const SHAPE: &str = "shape";
-pub(super) const POSITIVE: &str = "positive and finite";
+const POSITIVE: &str = "positive and finite";
 
 /// One region's part of a cell.
 #[derive(Clone, Copy, Debug)]
@@ -162,6 +162,27 @@ pub(super) fn blame_shape(problem: &Problem, cause: adi::Error) -> Error {
         region: region.unwrap_or(0),
         cause,
     }
+}
+
+/// The value of a region's function `name`, if it is positive and finite.
+pub(super) fn positive(
+    region: usize,
+    name: &'static str,
+    value: f64,
+    point: Point,
+    time: f64,
+) -> Result<f64, Error> {
+    if value > 0.0 && value.is_finite() {
+        return Ok(value);
+    }
+    let cause = adi::Error::InvalidValue {
+        name,
+        value,
+        point,
+        time,
+        allowed: POSITIVE,
+    };
+    Err(Error::Region { region, cause })
 }
 
 /// Evaluates `function` along `row`, and lets `merge` combine each value into `out`.
