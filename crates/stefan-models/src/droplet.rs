@@ -19,7 +19,7 @@ use keller_box::engine::{
 
 use crate::material::Medium;
 use crate::passes::{Clock, GAUSS, Log, Observed, Prepared, Quantity, follow, present};
-use crate::tuning::{APPROACH, Accuracy, FIRST_STEP, INTERPOLATION};
+use crate::tuning::{APPROACH, Accuracy, INTERPOLATION};
 use crate::{Droplet, EnergyBalance, Error, Phase};
 
 /// The indices of the scalars.
@@ -205,7 +205,7 @@ impl Prepared for Setup<'_> {
             Engine::new(elements, values, &scalars, accuracy.aim)?.with_order(accuracy.order);
         let horizon = log.horizon(clock).min(self.time_scale());
         engine.restart(horizon);
-        engine.limit_step_size((FIRST_STEP * accuracy.aim * horizon).max(f64::MIN_POSITIVE))?;
+        engine.limit_step_size(accuracy.first_step(horizon))?;
         let mut law = DropletLaw {
             setup: self,
             accuracy,

@@ -9,7 +9,7 @@ use keller_box::engine::{
 };
 
 use crate::passes::{Clock, GAUSS, Log, Observed, Prepared, Quantity, follow, present};
-use crate::tuning::{APPROACH, Accuracy, FIRST_STEP, INTERPOLATION};
+use crate::tuning::{APPROACH, Accuracy, INTERPOLATION, JUMP_TIME};
 use crate::{Error, Oxygen};
 
 /// The oxygen lasts a little longer than this, in the unit of time.
@@ -44,16 +44,23 @@ impl Prepared for Setup {
             origin: 0.0,
             stretch: [0.0, self.end_time],
         };
-        let elements = Elements::new(accuracy.degree(), 1, &[vec![0.0, 0.5, 1.0]])?;
+        let horizon = log.horizon(clock).min(LIFETIME * self.duration);
+        let jump_time = (JUMP_TIME * accuracy.aim * horizon).max(f64::MIN_POSITIVE);
+        // The front follows from a flux, which the jump on a wide element would reach at once.
+        let reach = (jump_time / self.duration).sqrt();
+        let halves = std::iter::successors(Some(1.0), |x| (*x > reach).then_some(0.5 * x));
+        let mut vertices: Vec<f64> = halves.chain([0.0]).collect();
+        vertices.reverse();
+        let elements = Elements::new(accuracy.degree(), 1, &[vertices])?;
         let values = elements.sample(|_, x, slope| slope[0] = x - 1.0);
         let mut engine =
             Engine::new(elements, values, &[1.0], accuracy.aim)?.with_order(accuracy.order);
-        let horizon = log.horizon(clock).min(LIFETIME * self.duration);
         engine.restart(horizon);
-        engine.limit_step_size((FIRST_STEP * accuracy.aim * horizon).max(f64::MIN_POSITIVE))?;
+        engine.limit_step_size(jump_time)?;
         let mut law = OxygenLaw {
             setup: self,
             accuracy,
+            jump_time,
         };
         log.add_sample(&[self.depth, 0.5 * self.concentration, 0.0]);
         log.add_profiles(&engine, clock, &law);
@@ -74,6 +81,8 @@ impl Prepared for Setup {
 struct OxygenLaw<'a> {
     setup: &'a Setup,
     accuracy: Accuracy,
+    /// The time over which the surface is sealed.
+    jump_time: f64,
 }
 
 /// The concentration at the surface.
@@ -114,7 +123,12 @@ impl<const D: usize> Equations<D> for OxygenLaw<'_> {
     }
 
     fn conditions(&mut self, at: &Ends<'_, D>, joint: usize, residuals: &mut [Number<D>]) {
-        residuals[0] = at.u(0, Side::BOTH[joint])[0];
+        let unsealed = if joint == 0 {
+            (-at.time / self.jump_time).exp()
+        } else {
+            0.0
+        };
+        residuals[0] = at.u(0, Side::BOTH[joint])[0] + unsealed;
     }
 
     fn scalar_equations(&mut self, at: &Ends<'_, D>, residuals: &mut [Number<D>]) {

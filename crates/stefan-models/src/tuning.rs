@@ -64,10 +64,7 @@ const KINK_FLOOR: f64 = 3.0;
 const UNKNOWN_ROUNDINGS: f64 = 300.0;
 pub(crate) const LOAD_ROUNDINGS: f64 = 8.0;
 
-/// The first step of a run, in units of the aim times the horizon: about the longest that the engine
-/// accepts across a jump.
-pub(crate) const FIRST_STEP: f64 = 3.0;
-/// A jump in an imposed temperature is spread over this time, in the same units. That shifts the solution
+/// A jump in an imposed temperature is spread over this many aims times the horizon. That shifts the solution
 /// by as much.
 pub(crate) const JUMP_TIME: f64 = 0.02;
 /// The horizon after an event is at least this fraction of the time that led up to it. Events that
@@ -125,6 +122,12 @@ impl Accuracy {
             _ => FLOOR,
         };
         share * self.aim
+    }
+
+    /// The first step of a run. A load that starts at once raises the surface as the root of the time, and
+    /// what this step misses of that must not show in a history.
+    pub(crate) fn first_step(self, horizon: f64) -> f64 {
+        (JUMP_TIME * self.aim * horizon).max(f64::MIN_POSITIVE)
     }
 
     /// The longest horizon for a wall in which something may come and go within the `transient` time.

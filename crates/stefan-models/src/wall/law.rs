@@ -67,14 +67,17 @@ impl<'a> WallLaw<'a> {
         match self.stratum(index).fusion {
             Some(fusion) if lag > 0.0 => {
                 let latent_flux = fusion * self.layout.growth(index, |i| at.s_t[i]);
+                // What the film stores takes part too. The front's speed alone would fix both the
+                // temperature and the flux there, and leave this end free, which is ill-posed.
+                let area = self
+                    .setup
+                    .area(self.layout.joint(index, side).depth(|i| at.s[i]));
+                let stored = side.outward() * at.flux(index, side)[0] / area - at.u(index, side)[0];
                 // Under a held face, a negative width solves these equations too.
-                let guard = if width > -2.0 * lag || !self.is_held(index, side) {
-                    0.0
-                } else {
-                    f64::NAN
-                };
-                potential - segment.wrong_sign() * lag * lag / (lag + width.abs()) * latent_flux
-                    + guard
+                let is_valid = width > -2.0 * lag || !self.is_held(index, side);
+                let guard = if is_valid { 0.0 } else { f64::NAN };
+                let resistance = lag * lag / (lag + width.abs());
+                potential + resistance * (stored - segment.wrong_sign() * latent_flux) + guard
             }
             _ => potential,
         }

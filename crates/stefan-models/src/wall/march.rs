@@ -11,7 +11,7 @@ use super::setup::{Model, Place, Setup};
 use super::triggers::{Watch, WatchKind};
 use crate::error::Allowed;
 use crate::passes::{Clock, Log, Observed, Prepared, present};
-use crate::tuning::{APPROACH, Accuracy, CORE, FIRST_STEP, OVERSHOOT};
+use crate::tuning::{APPROACH, Accuracy, CORE, LOAD_ROUNDINGS, OVERSHOOT};
 use crate::{Error, Part};
 
 /// Events that follow each other without a step shorten the next by this factor each. In a short
@@ -25,6 +25,8 @@ const ORDINARY_STALLS: i32 = 2;
 const LEFT_REST: f64 = 0.01;
 /// The element at a loaded face is at most about this many times as wide as heat spreads by the horizon.
 const WIDEST_AT_FACE: f64 = 30.0;
+/// A closing that is not foreseen by other means is extrapolated this many times later than an extinction.
+const LATER: f64 = 100.0;
 /// A jump is over after so many of the times over which it is spread.
 const RAMP_TIMES: f64 = 40.0;
 /// A film that is this many lags wide no longer feels its lag, which is then fitted to its closing.
@@ -117,7 +119,7 @@ impl Run<'_, '_> {
     }
 
     fn march(&mut self) -> Result<Flow, Error> {
-        let first_step = FIRST_STEP * self.law.accuracy.aim * self.horizon(self.law.clock);
+        let first_step = self.law.accuracy.first_step(self.horizon(self.law.clock));
         let mut flow = self.restart(Some(first_step), true)?;
         while matches!(flow, Flow::Continue)
             && self.law.setup.schedule.stretch(self.log.time()).is_some()
@@ -275,6 +277,7 @@ impl Run<'_, '_> {
                 kind if time == 0.0 && self.is_on_jump(kind) => Some(0.0),
                 WatchKind::Birth(..) | WatchKind::AblationStart => match reading().value {
                     0.0 => Some(time),
+                    0.0.. if !is_new && self.was_unloaded(watch.kind) => Some(time),
                     0.0.. if !is_new => watch.resting_since,
                     _ => None,
                 },
@@ -282,6 +285,42 @@ impl Run<'_, '_> {
             };
         }
         Ok(Flow::Continue)
+    }
+
+    /// Whether a watch is on a face that had no load until now, so that only error can have moved it.
+    fn was_unloaded(&self, kind: WatchKind) -> bool {
+        let (side, temperature) = match kind {
+            WatchKind::Birth(index, side)
+                if self.law.layout.joint(index, side).kind == JointKind::Face =>
+            {
+                (side, Some(self.law.medium(index).origin))
+            }
+            WatchKind::AblationStart => (
+                Side::Left,
+                self.law.stratum(0).ablation.map(|a| a.temperature),
+            ),
+            _ => return false,
+        };
+        let face = self.law.setup.face(side);
+        let before = self.log.time() * (1.0 - LOAD_ROUNDINGS * f64::EPSILON);
+        temperature.is_some_and(|temperature| face.net_flux(before, temperature, 0.0) == 0.0)
+    }
+
+    /// Whether a front is about to start within the pass's error, so that it may have in truth.
+    pub(super) fn is_birth_imminent(&self) -> bool {
+        /// The part of its margin by which a watch may err, and the margins by which one that is on its
+        /// way rises in a step.
+        const DOUBT: f64 = 1.0;
+        const RISING: f64 = 10.0;
+        self.law.watches.iter().any(|watch| {
+            matches!(watch.kind, WatchKind::Birth(..) | WatchKind::AblationStart) && {
+                let [start, end] = [0.0, 1.0].map(|f| {
+                    self.law
+                        .reading(watch.kind, &self.engine.within_last_step(f))
+                });
+                end.value > -DOUBT * end.margin && end.value - start.value > RISING * end.margin
+            }
+        })
     }
 
     /// Narrows the element at a loaded face if it is vastly wider than heat spreads by the horizon. The
@@ -424,12 +463,22 @@ impl Run<'_, '_> {
                 let is_small = width <= small * (span[1] - span[0]) && left <= small * time;
                 let is_in_run = time + 2.0 * left < self.law.clock.stretch[1];
                 if is_small && is_in_run
-                    || self.law.accuracy.is_last_moment(1e2 * left, time)
+                    || self.law.accuracy.is_last_moment(LATER * left, time)
                         && width <= 1e3 * small * span[1]
                 {
                     return self.close(index, left.min(self.law.clock.stretch[1] - time), true);
                 }
                 self.engine.limit_step_size(APPROACH * left)?;
+            } else if !is_innermost
+                && lag == 0.0
+                && time + closing < self.law.clock.stretch[1]
+                && self
+                    .law
+                    .accuracy
+                    .is_last_moment(LATER * closing, self.engine.time())
+            {
+                // Its width would soon be lost in the rounding of its depth.
+                return self.close(index, closing, false);
             } else if is_innermost || lag > 0.0 {
                 self.engine
                     .limit_step_size(APPROACH * closing * (1.0 + 2.0 * lag / width))?;

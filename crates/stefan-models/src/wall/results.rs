@@ -28,18 +28,22 @@ impl Run<'_, '_> {
             }
             self.log.add_sample(&row);
         }
-        let temperature_scale = |place| {
-            if law.is_on_imposed_face(&at, place) {
-                0.0
-            } else {
-                span
-            }
-        };
+        // A receding surface may have stopped within the error, so only a held face is exact.
+        let is_held =
+            |place| matches!(place, Place::Face(side) if setup.face(side).temperature.is_some());
+        let temperature_scale = |place| if is_held(place) { 0.0 } else { span };
         let surface = Place::Face(Side::Left);
+        // A front that the pass may have just missed would have come this far within the aim.
+        let reach = (law.scales.segments[0].diffusivity * self.log.time()).sqrt();
+        let missed = if matches!(ending, Some(Flow::Continue)) && self.is_birth_imminent() {
+            reach
+        } else {
+            0.0
+        };
         self.log.set(
             Quantity::Front,
             row[0],
-            if is_extinct { 0.0 } else { row[0] },
+            if is_extinct { 0.0 } else { row[0].max(missed) },
         );
         self.log.set(
             Quantity::SurfaceTemperature,
@@ -63,7 +67,8 @@ impl Run<'_, '_> {
             .iter()
             .any(|stratum| stratum.ablation.is_some())
         {
-            self.log.set(Quantity::Recession, row[3], row[3]);
+            self.log
+                .set(Quantity::Recession, row[3], row[3].max(missed));
         }
         for (index, joint) in law.layout.fronts().enumerate() {
             let depth = joint.depth(|i| at.scalar(i)).max(0.0);
@@ -107,9 +112,7 @@ impl Run<'_, '_> {
             }
             // A peak that is imposed, or is only the error on the initial temperature, needs no care.
             let rise = peak.value - law.initial_temperature(place);
-            let is_held =
-                matches!(place, Place::Face(side) if setup.face(side).temperature.is_some());
-            if rise > law.accuracy.aim.sqrt() * span && !is_held {
+            if rise > law.accuracy.aim.sqrt() * span && !is_held(place) {
                 self.log.add_readout(peak.time);
             }
         }

@@ -3,6 +3,7 @@
 mod cases;
 mod exact;
 mod failures;
+mod hard;
 #[cfg(feature = "heat")]
 mod heat;
 mod loads;
