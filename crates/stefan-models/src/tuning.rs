@@ -33,9 +33,9 @@ pub(crate) const PATIENCE_STEPS: usize = 20_000;
 /// An estimate is this many times the last change. It holds if the last pass has at most 2/3 of the
 /// error of the one before.
 pub(crate) const SAFETY: f64 = 2.0;
-/// No estimate is below this fraction of the aim, times the result's scale. It covers passes that
+/// No estimate is below this many aims, times the result's scale. It covers passes that
 /// happen to make the same error. `cargo xtask audit` shows the margin that it leaves.
-const FLOOR: f64 = 0.5;
+const FLOOR: f64 = 1.0;
 /// The end of a step of order 5 can err by as much as its inside, so such a pass has a higher floor.
 const LOW_ORDER_FLOOR: f64 = 2.0;
 /// Nor is it below this relative error, which rounding and the tables of the properties leave.

@@ -100,7 +100,11 @@ impl WallLaw<'_> {
             let potentials = range.map(|u| self.layout.segments[index].potential(width, u));
             let [least, greatest] = medium.valid();
             for potential in potentials {
-                let temperature = medium.temperature(potential).max(least).min(greatest);
+                // Where the conductivity vanishes, a small undershoot of the potential is a vast one here.
+                let temperature = medium
+                    .temperature(potential)
+                    .max(least.max(0.0))
+                    .min(greatest);
                 coldest = coldest.min(temperature);
                 hottest = hottest.max(temperature);
             }

@@ -8,7 +8,7 @@ use keller_box::engine::{Instant, Side, find_peak};
 use super::law::WallLaw;
 use super::layout::JointKind;
 use super::setup::Model;
-use crate::tuning::LOAD_ROUNDINGS;
+use crate::tuning::{LEAST_SPAN, LOAD_ROUNDINGS};
 
 /// A flux errs by so many times the error of the heat that it carries, over the step's size.
 const FLUX_MARGIN: f64 = 3.0;
@@ -258,7 +258,13 @@ impl WallLaw<'_> {
         let scales = &self.scales;
         let own = &scales.segments[0];
         let load = self.surface_flux(at);
-        let drawn = -at.flux(0, Side::Left, 0) / self.setup.area_at(self.depth(at, 0));
+        // A wall that has never left the ablation temperature draws nothing but rounding.
+        let is_saturated = scales.seen_span() < LEAST_SPAN * self.medium(0).origin;
+        let drawn = if is_saturated {
+            0.0
+        } else {
+            -at.flux(0, Side::Left, 0) / self.setup.area_at(self.depth(at, 0))
+        };
         let conducted = own
             .unknown
             .max(own.potential / (own.diffusivity * scales.step_size).sqrt());
@@ -268,7 +274,7 @@ impl WallLaw<'_> {
             .map_or(0.0, |ablator| ablator.enthalpy);
         let carried = enthalpy * scales.joints[0] / scales.step_size;
         let margin = FLUX_MARGIN * self.accuracy.aim * (conducted + carried);
-        // A body at the ablation temperature throughout stops when its load does.
+        // A body that draws no heat stops when its load does.
         if load <= 0.0 && load - drawn <= margin {
             return Reading::DUE;
         }
