@@ -129,9 +129,10 @@ impl Schedule {
 
         let is_inside = |time: &f64| *time > 0.0 && *time < end;
         let mut ends: Vec<f64> = known.iter().copied().filter(is_inside).collect();
-        let at_ends = ends.iter().map(|&time| function(time));
-        let values = samples.iter().map(|sample| sample.1).chain(at_ends);
-        let scale = values.fold(0.0, |scale: f64, value| scale.max(value.abs()));
+        let at_ends = ends.iter().map(|&time| (time, function(time)));
+        // A misfit acts for as long as its panel, so it is held against the mean. Against the peak,
+        // a long panel could end on the flank of a narrow pulse.
+        let scale = mean_size(samples.iter().copied().chain(at_ends).collect(), end);
         ends.push(end);
         ends.dedup();
         let mut from = 0.0;
@@ -162,6 +163,15 @@ impl Schedule {
         let after = self.landings.get(next).copied().unwrap_or(self.end);
         (time < self.end).then_some([before, after])
     }
+}
+
+/// The mean of |value| from 0 to `end`, by the trapezoidal rule on (time, value) pairs.
+fn mean_size(mut samples: Vec<(f64, f64)>, end: f64) -> f64 {
+    samples.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sum_of_finite(samples.windows(2).map(|pair| {
+        let share = (pair[1].0 - pair[0].0) / end;
+        share * pair[0].1.abs().midpoint(pair[1].1.abs())
+    }))
 }
 
 fn sum_of_finite(values: impl IntoIterator<Item = f64>) -> f64 {
