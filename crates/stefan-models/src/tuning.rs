@@ -11,8 +11,8 @@ use keller_box::engine::{Engine, Order};
 pub(crate) const REFINEMENT: f64 = 10.0;
 /// The fewest passes that make an estimate: two may agree by chance.
 pub(crate) const MIN_PASSES: usize = 3;
-/// The first aim, in tolerances. Results err by a small part of the aim, so three passes usually do.
-const FIRST_AIM: f64 = 30.0;
+/// The first aim, in tolerances. It puts the third pass's floor just within the tolerance.
+const FIRST_AIM: f64 = 15.0;
 /// The loosest aim. It brings the third pass within the accuracy that is promised for histories.
 const LOOSEST_AIM: f64 = 1e-3;
 /// Above this aim, steps of order 9 are hardly longer than those of order 5, and cost nearly twice as much.
@@ -35,9 +35,7 @@ pub(crate) const PATIENCE_STEPS: usize = 20_000;
 pub(crate) const SAFETY: f64 = 2.0;
 /// No estimate is below this many aims, times the result's scale. It covers passes that
 /// happen to make the same error. `cargo xtask audit` shows the margin that it leaves.
-const FLOOR: f64 = 1.0;
-/// The end of a step of order 5 can err by as much as its inside, so such a pass has a higher floor.
-const LOW_ORDER_FLOOR: f64 = 2.0;
+const FLOOR: f64 = 2.0;
 /// Nor is it below this relative error, which rounding and the tables of the properties leave.
 pub(crate) const ROUNDING: f64 = 2e-13;
 
@@ -58,7 +56,7 @@ pub(crate) const WAY_TO_TRANSITION: f64 = 0.3;
 /// The most by which an element with a kink is held less strictly. Histories still show its error.
 pub(crate) const KINK_SLACK: f64 = 15.0;
 /// Convergence past kinks is irregular, so a run that has them has this floor.
-const KINK_FLOOR: f64 = 3.0;
+const KINK_FLOOR: f64 = 6.0;
 /// An error of so many roundings must be within the aim, or rounding would decide the steps: of an
 /// unknown, which sums over many terms, and of a temperature in a load.
 const UNKNOWN_ROUNDINGS: f64 = 300.0;
@@ -116,11 +114,7 @@ impl Accuracy {
 
     /// The least estimate of a result, relative to its scale.
     pub(crate) fn floor(self, has_kinks: bool) -> f64 {
-        let share = match self.order {
-            _ if has_kinks => KINK_FLOOR,
-            Order::Five => LOW_ORDER_FLOOR,
-            _ => FLOOR,
-        };
+        let share = if has_kinks { KINK_FLOOR } else { FLOOR };
         share * self.aim
     }
 
