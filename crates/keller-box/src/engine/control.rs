@@ -26,8 +26,6 @@ const MAX_EXTRAPOLATION: f64 = 2.0;
 const LOOSEST: f64 = 3e-3;
 /// A step with over this many times the allowed error in time is shortened before it is refined for.
 const REFINE_BELOW: f64 = 30.0;
-/// After so many shortenings of one step, the content that interpolation lost is written off.
-const GIVE_UP_SHORTFALLS: usize = 4;
 /// Merging is tried once in so many steps, and whenever the elements change anyway.
 const MERGE_PERIOD: usize = 4;
 /// A step is solved again to end on an event, at most so many times, until it misses by this fraction.
@@ -299,11 +297,6 @@ impl Engine {
             }
             if !std::mem::take(&mut is_predicted) {
                 self.predict(size, shortenings);
-            }
-            // A shortfall is put back at once, however short the step. That may be what cannot be solved.
-            if shortenings == GIVE_UP_SHORTFALLS && !self.shortfalls.is_empty() {
-                self.shortfalls.clear();
-                self.has_content = false;
             }
             self.measure_content(law);
             let factor = match self.attempt(law, shortenings) {

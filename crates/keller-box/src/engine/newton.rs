@@ -12,7 +12,7 @@ use super::{Elements, Law, Trial};
 const MAX_ITERATIONS: usize = 14;
 /// The iteration stops at this fraction of the error allowed in a step. It is small because the end of
 /// a step is far more accurate than its inside, and because what is left upsets the balance.
-const TARGET: f64 = 2e-3;
+const TARGET: f64 = 1e-3;
 /// A correction below this fraction of the target is not worth another evaluation.
 const NEGLIGIBLE: f64 = 1e-2;
 /// Corrections that stop shrinking below this fraction of the allowed error are round-off.
