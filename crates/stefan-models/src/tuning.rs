@@ -23,6 +23,10 @@ pub(crate) const MAX_REPEATS: usize = 3;
 pub(crate) const SURPRISE: f64 = 30.0;
 /// The passes that may break down before the solver gives up.
 pub(crate) const MAX_BREAKDOWNS: usize = 2;
+/// Below this tolerance it is often rounding that makes them break down. The solver then starts again,
+/// this many times coarser.
+pub(crate) const RETREAT_BELOW: f64 = 1e-5;
+pub(crate) const RETREAT: f64 = 1e3;
 /// Passes over a run that leaves the model. They only place the moment at which it does.
 pub(crate) const MAX_FAILING_PASSES: usize = 5;
 /// An ill-conditioned result is given up once the passes after the third have taken this many times

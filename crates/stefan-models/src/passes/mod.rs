@@ -12,7 +12,8 @@ pub(crate) use log::{Clock, Log, Quantity, present};
 pub(crate) use schedule::Schedule;
 
 use crate::tuning::{
-    Accuracy, MAX_BREAKDOWNS, MAX_FAILING_PASSES, MAX_REPEATS, MIN_PASSES, PATIENCE, PATIENCE_STEPS,
+    Accuracy, MAX_BREAKDOWNS, MAX_FAILING_PASSES, MAX_REPEATS, MIN_PASSES, PATIENCE,
+    PATIENCE_STEPS, RETREAT, RETREAT_BELOW,
 };
 use crate::{Error, Failure, Progress, Solution, Solver, Stats};
 use estimate::{Judged, judge};
@@ -24,20 +25,47 @@ pub(crate) trait Prepared {
     fn run(&self, accuracy: Accuracy, log: &mut Log<'_>) -> Result<(), Error>;
 }
 
+/// Solves a problem. If its steps collapse, passes that are coarser may still get through, and their
+/// result is then returned with its real estimates.
 pub(crate) fn solve(
     solver: &Solver,
     problem: &dyn Prepared,
     observer: &mut dyn FnMut(Progress) -> ControlFlow<()>,
 ) -> Result<Solution, Failure> {
-    let mut passes: Vec<Pass> = Vec::new();
     let mut stats = Stats::default();
+    let outcome = converge(solver, problem, solver.tolerance, &mut stats, observer);
+    let has_collapsed = |outcome: &Result<Solution, Failure>| matches!(outcome, Err(failure) if matches!(failure.error(), Error::StepTooSmall { .. }));
+    if has_collapsed(&outcome) && solver.tolerance < RETREAT_BELOW {
+        let coarser = converge(
+            solver,
+            problem,
+            RETREAT * solver.tolerance,
+            &mut stats,
+            observer,
+        );
+        if !has_collapsed(&coarser) {
+            return coarser;
+        }
+    }
+    outcome
+}
+
+/// Runs the passes that suit the tolerance `start`, until the solver's own is met or out of reach.
+fn converge(
+    solver: &Solver,
+    problem: &dyn Prepared,
+    start: f64,
+    stats: &mut Stats,
+    observer: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+) -> Result<Solution, Failure> {
+    let mut passes: Vec<Pass> = Vec::new();
     let mut breakdowns = 0;
     let mut step_budget = usize::MAX;
     let mut best: Option<Judged> = None;
-    for accuracy in Accuracy::sequence(solver.tolerance) {
+    for accuracy in Accuracy::sequence(start) {
         let is_close = passes.len() + 1 >= MIN_PASSES;
         let mut run = |guide: Option<&Pass>| {
-            let mut log = Log::new(solver, accuracy.aim, guide, is_close, &mut stats, observer);
+            let mut log = Log::new(solver, accuracy.aim, guide, is_close, stats, observer);
             let error = problem.run(accuracy, &mut log).err();
             log.finish(error)
         };
@@ -79,7 +107,7 @@ pub(crate) fn solve(
         unreachable!("every sequence has a first pass")
     };
     let solution = Solution {
-        stats,
+        stats: *stats,
         ..best.solution
     };
     match best.error {
