@@ -16,8 +16,8 @@ const FLUX_MARGIN: f64 = 3.0;
 /// exactly where a front begins.
 const LIMIT_MARGINS: f64 = 2.0;
 /// The inside of a phase is searched between its nodes once it is within this part of its scale from
-/// the melting point.
-const NEAR_MELTING: f64 = 0.02;
+/// the melting point. A peak between the nodes of one element can exceed them by a tenth of it.
+const NEAR_MELTING: f64 = 0.3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum WatchKind {
