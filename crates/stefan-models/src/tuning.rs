@@ -59,8 +59,8 @@ pub(crate) const LEAST_SPAN: f64 = 1e-10;
 pub(crate) const WAY_TO_TRANSITION: f64 = 0.3;
 /// The most by which an element with a kink is held less strictly. Histories still show its error.
 pub(crate) const KINK_SLACK: f64 = 15.0;
-/// Convergence past kinks is irregular, so a run that has them has this floor.
-const KINK_FLOOR: f64 = 6.0;
+/// Convergence is irregular past kinks, and over the few steps of a pass of order 5. They have this floor.
+const IRREGULAR_FLOOR: f64 = 6.0;
 /// An error of so many roundings must be within the aim, or rounding would decide the steps: of an
 /// unknown, which sums over many terms, and of a temperature in a load.
 const UNKNOWN_ROUNDINGS: f64 = 300.0;
@@ -118,7 +118,8 @@ impl Accuracy {
 
     /// The least estimate of a result, relative to its scale.
     pub(crate) fn floor(self, has_kinks: bool) -> f64 {
-        let share = if has_kinks { KINK_FLOOR } else { FLOOR };
+        let is_irregular = has_kinks || self.order == Order::Five;
+        let share = if is_irregular { IRREGULAR_FLOOR } else { FLOOR };
         share * self.aim
     }
 
