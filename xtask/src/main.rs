@@ -1,47 +1,64 @@
-//! The project's own tasks, run as `cargo xtask TASK`.
+//! `cargo xtask TASK`: builds the task's package and runs it. This program has no dependencies,
+//! since they would be compiled before every task.
 
-mod audit;
-mod install;
-mod peers;
-mod reproduce;
-mod text_table;
-
-use std::path::Path;
+use std::env;
+use std::ffi::{OsStr, OsString};
 use std::process::ExitCode;
 
-use clap::Parser;
+const TASKS: [[&str; 2]; 4] = [
+    [
+        "reproduce",
+        "Recompute the papers' tables and figures, and compare with the printed values",
+    ],
+    [
+        "peers",
+        "Time the solvers beside LAPACK, py-pde, SciPy and CVODE",
+    ],
+    ["audit", "Try the error bars on seeded random problems"],
+    [
+        "install",
+        "Try the last commit as a new user would: depend on, install and run it outside the checkout",
+    ],
+];
 
-/// Parafront's tasks.
-#[derive(Parser)]
-#[command(name = "cargo xtask", bin_name = "cargo xtask")]
-enum Task {
-    /// Recompute the papers' tables and figures, and compare with the printed values
-    Reproduce(reproduce::Arguments),
-    /// Time the solvers beside LAPACK, py-pde, SciPy and CVODE
-    Peers(peers::Arguments),
-    /// Try the error bars on seeded random problems
-    Audit(audit::Arguments),
-    /// Try the last commit as a new user would: depend on, install and run it outside the checkout
-    Install,
-}
+/// The exit status for wrong arguments, as in the tasks themselves.
+const MISUSE: u8 = 2;
 
 fn main() -> ExitCode {
-    let outcome = match Task::parse() {
-        Task::Reproduce(arguments) => reproduce::run(&arguments),
-        Task::Peers(arguments) => peers::run(&arguments),
-        Task::Audit(arguments) => audit::run(&arguments),
-        Task::Install => install::run(),
-    };
-    match outcome {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {error:#}");
-            ExitCode::FAILURE
+    let arguments: Vec<OsString> = env::args_os().skip(1).collect();
+    let asks_for_help = |word: &OsString| word == "help" || word == "--help" || word == "-h";
+    match arguments.as_slice() {
+        [] => {
+            eprint!("{}", usage());
+            ExitCode::from(MISUSE)
         }
+        [word] if asks_for_help(word) => {
+            print!("{}", usage());
+            ExitCode::SUCCESS
+        }
+        [word, name, ..] if asks_for_help(word) => launch(name, &["--help".into()]),
+        [name, rest @ ..] => launch(name, rest),
     }
 }
 
-fn workspace_root() -> &'static Path {
-    let xtask = Path::new(env!("CARGO_MANIFEST_DIR"));
-    xtask.parent().unwrap_or(xtask)
+fn usage() -> String {
+    let tasks = TASKS.map(|task| task.map(String::from).to_vec());
+    format!(
+        "Usage: cargo xtask TASK [ARGUMENTS]\n\nTasks:\n{}\n`cargo xtask TASK --help` lists a task's arguments.\n",
+        xtask::aligned(&tasks)
+    )
+}
+
+fn launch(name: &OsStr, arguments: &[OsString]) -> ExitCode {
+    let Some([name, _]) = TASKS.iter().find(|task| name == task[0]) else {
+        eprint!("error: there is no task {name:?}\n\n{}", usage());
+        return ExitCode::from(MISUSE);
+    };
+    match xtask::task(name).args(arguments).status() {
+        Ok(status) => {
+            let code = status.code().and_then(|code| u8::try_from(code).ok());
+            code.map_or(ExitCode::FAILURE, ExitCode::from)
+        }
+        Err(error) => xtask::exit_code(Err(format!("cannot start cargo: {error}"))),
+    }
 }
