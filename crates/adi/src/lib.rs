@@ -1,4 +1,6 @@
 #![doc = include_str!("../README.md")]
+//!
+//! Start at [`Problem`] and [`Solver`]. [`Stepping`] has the time loop, and [`Sweeps`] the line solves.
 
 mod axis;
 mod boundary;

@@ -1,4 +1,6 @@
 #![doc = include_str!("../README.md")]
+//!
+//! Start at [`pde`] or [`bvp`], or for a fixed mesh at [`scalar`] or [`System`].
 
 pub mod adaptive;
 mod assembly;

@@ -1,4 +1,6 @@
 #![doc = include_str!("../README.md")]
+//!
+//! Start at [`TridiagonalLu`], [`BandedLu`] or [`BatchSolver`]. [`Factors`] has what the solvers share.
 
 mod banded;
 mod batch;

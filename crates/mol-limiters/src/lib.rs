@@ -1,4 +1,6 @@
 #![doc = include_str!("../README.md")]
+//!
+//! Start at [`Species`], [`Problem`] and [`Solver`].
 
 mod error;
 mod flux;

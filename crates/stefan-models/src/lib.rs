@@ -1,4 +1,6 @@
 #![doc = include_str!("../README.md")]
+//!
+//! Start at [`Solver`], which takes a [`Wall`], [`Ablation`], [`PhaseChange`], [`Droplet`] or [`Oxygen`].
 
 mod curve;
 mod droplet;

@@ -1,4 +1,6 @@
 #![doc = include_str!("../README.md")]
+//!
+//! Start at [`Sequence`] for values that you have, or at [`Study`] to run a solver.
 
 mod convergence_index;
 mod diagnosis;
