@@ -292,12 +292,21 @@ impl<'a> Scope<'a> {
         let mistake = place_in(item, span.clone()).mistake(message);
         let variables = || self.variables.iter().map(|(name, _)| name.as_str());
         let is_file = |ending: &&str| text.to_lowercase().ends_with(ending);
+        // In `0.5/d` the `d` may be a parameter that is missing, so it is not taken for a day.
+        let is_rate = |name: &str| {
+            let dividend = text[..span.start].trim_end().strip_suffix('/');
+            let is_number = dividend.is_some_and(|number| number.trim().parse::<f64>().is_ok());
+            is_number && Kind::TIME.unit(name).is_ok()
+        };
         match problem {
             Problem::UnknownName(_) if [".csv", ".txt", ".xlsx", ".ods", ".epw"].iter().any(is_file) => {
                 mistake.with_help(format!("a table is written {{ file = \"{text}\" }}"))
             }
             Problem::UnknownName(name) if function_names().any(|function| function == name) => {
                 mistake.with_help(format!("a function takes brackets: {name}(…)"))
+            }
+            Problem::UnknownName(name) if is_rate(name) => {
+                mistake.with_help(format!("a rate is written with a 1, as in \"0.5 1/{name}\""))
             }
             Problem::UnknownName(name) => {
                 let parameters = self.definitions.iter().map(|item| item.key.as_str());

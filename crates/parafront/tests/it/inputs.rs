@@ -217,6 +217,7 @@ fn a_unit_that_may_mislead_is_a_mistake_or_a_warning() {
         ),
         (["body.size=1 m + 5 mm", "title=a"], 2, "a unit comes last"),
         (["body.size=1 000 mm", "title=a"], 2, "operator is missing"),
+        (["body.size=0.5", "parameters.rate=2/d"], 2, "\"0.5 1/d\""),
         (["body.size=L", "parameters.L=5 min"], 2, "unit of time"),
         (
             ["body.size=L + 5 mm", "parameters.L=50 cm"],
