@@ -6,6 +6,14 @@ use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, Value
 
 /// Magnitudes beyond this are left out of a plot, so that differences cannot overflow.
 const LARGEST: f64 = 1e300;
+/// Values that differ by less than this fraction of their size are drawn as one constant.
+const ROUNDING: f64 = 1e-12;
+/// Ticks divide an axis into at most so many parts.
+const MOST_PARTS: f64 = 7.0;
+/// A logarithmic axis of fewer decades has even ticks, and one of more has them at whole decades.
+/// In between they stand at 1, 2 and 5.
+const FEW_DECADES: f64 = 0.9;
+const MANY_DECADES: f64 = 3.0;
 
 /// A labelled axis, linear or logarithmic.
 #[derive(Debug, Clone)]
@@ -67,7 +75,7 @@ impl Axis {
         };
         let (low, high) = extent.unwrap_or((0.0, 1.0));
         let size = low.abs().max(high.abs());
-        let padding = if high - low > 1e-12 * size + 1.0 / LARGEST {
+        let padding = if high - low > ROUNDING * size + 1.0 / LARGEST {
             margin * (high - low)
         } else if self.logarithmic || size < 1.0 / LARGEST {
             0.5
@@ -133,7 +141,7 @@ impl Scale {
 
     /// Whether ticks are evenly spaced in value, as they are on a short logarithmic axis too.
     fn has_even_ticks(&self) -> bool {
-        !self.logarithmic || self.high - self.low < 0.9
+        !self.logarithmic || self.high - self.low < FEW_DECADES
     }
 
     pub(crate) fn ticks(&self) -> Vec<f64> {
@@ -145,7 +153,7 @@ impl Scale {
                 .collect();
         }
         let decades = self.high - self.low;
-        if decades > 3.0 {
+        if decades > MANY_DECADES {
             return multiples(round_step(decades).max(1.0), self.low, self.high).collect();
         }
         multiples(1.0, self.low - 1.0, self.high)
@@ -176,9 +184,9 @@ impl Scale {
     }
 }
 
-/// 1, 2 or 5 times a power of ten that divides `extent` into at most seven parts.
+/// 1, 2 or 5 times a power of ten that divides `extent` into at most [`MOST_PARTS`].
 fn round_step(extent: f64) -> f64 {
-    let least = extent / 7.0;
+    let least = extent / MOST_PARTS;
     let decade = 10f64.powf(least.log10().floor());
     decade
         * [1.0, 2.0, 5.0]
@@ -188,10 +196,8 @@ fn round_step(extent: f64) -> f64 {
 }
 
 fn multiples(step: f64, low: f64, high: f64) -> impl Iterator<Item = f64> {
-    let (first, last) = (
-        (low / step - 1e-9).ceil() as i64,
-        (high / step + 1e-9).floor() as i64,
-    );
+    let first = (low / step - 1e-9).ceil() as i64;
+    let last = (high / step + 1e-9).floor() as i64;
     (first..=last)
         .take(32)
         .map(move |index| index as f64 * step)

@@ -13,6 +13,11 @@ pub(crate) const UNIT: i32 = 8;
 pub(crate) const LEFT: i32 = 88;
 pub(crate) const TOP: i32 = 38;
 pub(crate) const BOTTOM: i32 = 52;
+/// The line heights of a title, an axis's name, a legend's entry and a tick's label, in pixels.
+pub(crate) const TITLE_TEXT: i32 = 18;
+pub(crate) const AXIS_TEXT: i32 = 17;
+pub(crate) const LEGEND_TEXT: i32 = 16;
+pub(crate) const TICK_TEXT: i32 = 15;
 pub(crate) const INK: RGBColor = RGBColor(34, 34, 34);
 
 pub(crate) type Page<'a> = DrawingArea<SVGBackend<'a>, Shift>;
@@ -46,7 +51,7 @@ pub(crate) fn frame<'a, 'b>(
     let (page_width, page_height) = page.dim_in_pixel();
     page.draw_text(
         &plain(title),
-        &font(18, HPos::Left),
+        &font(TITLE_TEXT, HPos::Left),
         (LEFT * UNIT, TOP * UNIT / 2),
     )?;
     let mut chart = ChartBuilder::on(page)
@@ -62,8 +67,8 @@ pub(crate) fn frame<'a, 'b>(
         .configure_mesh()
         .x_desc(plain(x_label))
         .y_desc(plain(y_label))
-        .label_style(text(15))
-        .axis_desc_style(text(17))
+        .label_style(text(TICK_TEXT))
+        .axis_desc_style(text(AXIS_TEXT))
         .set_all_tick_mark_size(4 * UNIT)
         .axis_style(INK.stroke_width(units(1)))
         .bold_line_style(RGBColor(228, 228, 228).stroke_width(units(1)))
@@ -85,7 +90,12 @@ pub(crate) fn font(pixels: i32, anchor: HPos) -> TextStyle<'static> {
 
 /// A generous estimate of the pixels that `text` takes: no font is at hand to measure it.
 pub(crate) fn text_width(text: &str, line_height: i32) -> i32 {
-    text.chars().take(200).count() as i32 * line_height * 47 / 100
+    /// Longer text runs off the page, so that it cannot shrink the plot to nothing.
+    const MOST_CHARACTERS: usize = 200;
+    /// The mean width of a character, in percent of the line height.
+    const CHARACTER_WIDTH: i32 = 47;
+    let characters = text.chars().take(MOST_CHARACTERS).count() as i32;
+    characters * line_height * CHARACTER_WIDTH / 100
 }
 
 /// Replaces the characters that XML forbids; plotters escapes the markup ones.

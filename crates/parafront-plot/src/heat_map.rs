@@ -5,19 +5,27 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use crate::axis::Scale;
-use crate::canvas::{self, BOTTOM, LEFT, Page, TOP, UNIT, font, plain, text_width};
+use crate::canvas::{
+    self, AXIS_TEXT, BOTTOM, LEFT, Page, TICK_TEXT, TITLE_TEXT, TOP, UNIT, font, plain, text_width,
+};
 use crate::contour::Contour;
 use crate::overlay::Area;
 use crate::{Axis, Error, Overlay};
 
-const LONG_SIDE: i32 = 360;
-/// The rectangle keeps its proportions unless that makes a side shorter than this.
-const SHORT_SIDE: i32 = 200;
+// Lengths are in pixels.
+
+/// The rectangle is scaled to fit this width and height.
+const LARGEST: (i32, i32) = (400, 340);
+/// It keeps its proportions unless that leaves less than this, which the ticks' labels need.
+const SMALLEST: (i32, i32) = (260, 120);
 /// The size of a map over time, whose axes have no proportions to keep.
 const OVER_TIME: (i32, i32) = (500, 320);
 const LEGEND_ROW: i32 = 20;
 const BAR_GAP: i32 = 16;
 const BAR_WIDTH: i32 = 16;
+/// From the colour bar to its ticks' labels, and from the widest of those to the middle of its name.
+const TICK_GAP: i32 = 7;
+const NAME_GAP: i32 = 16;
 /// Palette entries: the shades of the scale, then these two.
 const SHADES: u8 = 254;
 const BELOW_RANGE: u8 = 254;
@@ -27,14 +35,30 @@ const NOT_SHOWN: u8 = 255;
 #[derive(Debug, Clone)]
 pub struct HeatMap {
     title: String,
-    x: (String, Vec<f64>),
-    y: (String, Vec<f64>),
+    x: Side,
+    y: Side,
     colour: Axis,
     values: Vec<f64>,
     below_range_label: Option<String>,
     contour: Option<Contour>,
     overlay: Overlay,
     is_depth_over_time: bool,
+}
+
+/// One side of the rectangle.
+#[derive(Debug, Clone)]
+struct Side {
+    label: String,
+    nodes: Vec<f64>,
+}
+
+impl Side {
+    fn new((label, nodes): (&str, &[f64])) -> Self {
+        Self {
+            label: label.into(),
+            nodes: nodes.into(),
+        }
+    }
 }
 
 impl HeatMap {
@@ -48,8 +72,8 @@ impl HeatMap {
     ) -> Self {
         Self {
             title: title.into(),
-            x: (x.0.to_owned(), x.1.to_vec()),
-            y: (y.0.to_owned(), y.1.to_vec()),
+            x: Side::new(x),
+            y: Side::new(y),
             colour,
             values: values.to_vec(),
             below_range_label: None,
@@ -105,7 +129,9 @@ impl HeatMap {
 
     /// The map as an SVG document.
     pub fn to_svg(&self) -> Result<String, Error> {
-        let (columns, rows, values) = (self.x.1.len(), self.y.1.len(), self.values.len());
+        let columns = self.x.nodes.len();
+        let rows = self.y.nodes.len();
+        let values = self.values.len();
         let misfits = |contour: &Contour| contour.values.len() != values;
         if self.contour.as_ref().is_some_and(misfits)
             || values == 0
@@ -118,21 +144,22 @@ impl HeatMap {
             });
         }
         let fit = |axis: Axis, nodes: &[f64]| axis.fit(nodes.iter().copied(), 0.0);
-        let x = fit(Axis::linear(""), &self.x.1);
+        let x = fit(Axis::linear(""), &self.x.nodes);
         let y = match self.is_depth_over_time {
-            true => fit(Axis::linear("").reversed(), &self.y.1),
-            false => fit(Axis::linear(""), &self.y.1),
+            true => fit(Axis::linear("").reversed(), &self.y.nodes),
+            false => fit(Axis::linear(""), &self.y.nodes),
         };
         let colour = self.colour.fit(self.values.iter().copied(), 0.0);
         let aspect = (x.high - x.low) / (y.high - y.low);
-        let side =
-            |ratio: f64| ((f64::from(LONG_SIDE) * ratio) as i32).clamp(SHORT_SIDE, LONG_SIDE);
         let (width, height) = match self.is_depth_over_time {
             true => OVER_TIME,
-            false => (side(aspect).max(LONG_SIDE * 3 / 4), side(1.0 / aspect)),
+            false => proportional_size(aspect),
         };
         let bar_left = LEFT + width + BAR_GAP;
-        let page_width = (bar_left + BAR_WIDTH + 96).max(LEFT + text_width(&self.title, 18));
+        let below_label = self.below_range_label.as_deref().unwrap_or_default();
+        let bar_room = (name_offset(colour) + NAME_GAP)
+            .max(BAR_WIDTH + TICK_GAP + text_width(below_label, TICK_TEXT));
+        let page_width = (bar_left + bar_room).max(LEFT + text_width(&self.title, TITLE_TEXT));
 
         let legend_top = TOP + height + BOTTOM;
         let page_height = legend_top + LEGEND_ROW * i32::from(self.overlay.has_legend()) + 6;
@@ -142,14 +169,14 @@ impl HeatMap {
                 page,
                 &self.title,
                 (width, height),
-                (&self.x.0, x),
-                (&self.y.0, y),
+                (&self.x.label, x),
+                (&self.y.label, y),
             )?;
             self.label_bar(page, colour, bar_left, height)
         })?;
 
-        let columns_shown = nearest_nodes(&self.x.1, x, 2 * width);
-        let rows_shown = nearest_nodes(&self.y.1, y, 2 * height);
+        let columns_shown = nearest_nodes(&self.x.nodes, x, 2 * width);
+        let rows_shown = nearest_nodes(&self.y.nodes, y, 2 * height);
         let field: Vec<u8> = rows_shown
             .iter()
             .rev()
@@ -172,7 +199,7 @@ impl HeatMap {
         let line = self
             .contour
             .as_ref()
-            .map(|contour| contour.to_svg([&self.x.1, &self.y.1], on_page));
+            .map(|contour| contour.to_svg([&self.x.nodes, &self.y.nodes], on_page));
         let area = Area {
             left: LEFT * UNIT,
             top: TOP * UNIT,
@@ -214,12 +241,15 @@ impl HeatMap {
             page.draw(&PathElement::new([(right, y), (right + 4 * UNIT, y)], pen))?;
             page.draw_text(
                 &scale.tick_label(tick),
-                &font(15, HPos::Left),
-                (right + 7 * UNIT, y),
+                &font(TICK_TEXT, HPos::Left),
+                (right + TICK_GAP * UNIT, y),
             )?;
         }
-        let upright = font(17, HPos::Center).transform(FontTransform::Rotate270);
-        let beside_bar = (right + 80 * UNIT, (TOP + height / 2) * UNIT);
+        let upright = font(AXIS_TEXT, HPos::Center).transform(FontTransform::Rotate270);
+        let beside_bar = (
+            (left + name_offset(scale)) * UNIT,
+            (TOP + height / 2) * UNIT,
+        );
         page.draw_text(&plain(&self.colour.label), &upright, beside_bar)?;
         if let Some(label) = &self.below_range_label {
             let y = (TOP + height + 32) * UNIT;
@@ -228,10 +258,31 @@ impl HeatMap {
                 corners,
                 palette_colour(BELOW_RANGE).filled(),
             ))?;
-            page.draw_text(&plain(label), &font(15, HPos::Left), (right + 7 * UNIT, y))?;
+            page.draw_text(
+                &plain(label),
+                &font(TICK_TEXT, HPos::Left),
+                (right + TICK_GAP * UNIT, y),
+            )?;
         }
         Ok(())
     }
+}
+
+/// The width and height of a rectangle that is `aspect` times as wide as high.
+fn proportional_size(aspect: f64) -> (i32, i32) {
+    let width = (f64::from(LARGEST.1) * aspect) as i32;
+    let height = (f64::from(LARGEST.0) / aspect) as i32;
+    (
+        width.clamp(SMALLEST.0, LARGEST.0),
+        height.clamp(SMALLEST.1, LARGEST.1),
+    )
+}
+
+/// How far the middle of the colour bar's name lies from the bar's left edge.
+fn name_offset(scale: Scale) -> i32 {
+    let width = |tick| text_width(&scale.tick_label(tick), TICK_TEXT);
+    let widest = scale.ticks().into_iter().map(width).max().unwrap_or(0);
+    BAR_WIDTH + TICK_GAP + widest + NAME_GAP
 }
 
 /// The node nearest to the centre of each of `pixels` pixels.
@@ -306,6 +357,14 @@ mod tests {
         let scale = map.colour.fit(std::iter::empty(), 0.0);
         let shades = [-0.1, 0.0, 1.0, f64::NAN].map(|value| map.shade(value, scale));
         assert_eq!(shades, [BELOW_RANGE, 0, SHADES - 1, NOT_SHOWN]);
+    }
+
+    #[test]
+    fn a_rectangle_keeps_its_proportions_while_its_ticks_have_room() {
+        assert_eq!(proportional_size(1.0), (340, 340));
+        assert_eq!(proportional_size(2.5), (400, 160));
+        assert_eq!(proportional_size(100.0), (400, 120));
+        assert_eq!(proportional_size(0.01), (260, 340));
     }
 
     #[test]

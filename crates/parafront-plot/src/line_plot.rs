@@ -5,11 +5,23 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use crate::axis::Scale;
-use crate::canvas::{self, BOTTOM, INK, LEFT, Page, TOP, UNIT, font, plain, text_width, units};
+use crate::canvas::{
+    self, BOTTOM, INK, LEFT, LEGEND_TEXT, Page, TICK_TEXT, TITLE_TEXT, TOP, UNIT, font, plain,
+    text_width, units,
+};
 use crate::{Axis, Error};
 
 const DATA_SIZE: (i32, i32) = (520, 320);
 const LEGEND_ROW: i32 = 20;
+/// An entry of the legend has a sample of its line, then its label, then a gap; in pixels.
+const LEGEND_SAMPLE: i32 = 24;
+const LEGEND_LABEL: i32 = LEGEND_SAMPLE + 6;
+const LEGEND_GAP: i32 = 16;
+/// Events' labels step down the page, over so many rows of this height, so that close ones stay legible.
+const EVENT_ROWS: usize = 12;
+const EVENT_ROW: i32 = 16;
+/// Beyond this fraction of the axis, an event's label stands to the left of its line.
+const LATE_EVENT: f64 = 0.7;
 /// Okabe and Ito's colours, which readers with colour blindness can tell apart, and two more.
 const COLOURS: [RGBColor; 9] = [
     RGBColor(0, 114, 178),
@@ -160,7 +172,7 @@ impl LinePlot {
             0.02,
         );
         let y = self.y.fit(points().map(|point| point.1), 0.05);
-        let width = (LEFT + DATA_SIZE.0 + 32).max(LEFT + text_width(&self.title, 18));
+        let width = (LEFT + DATA_SIZE.0 + 32).max(LEFT + text_width(&self.title, TITLE_TEXT));
         let legend = self.legend_places(width);
         let rows = legend
             .iter()
@@ -184,14 +196,18 @@ impl LinePlot {
                     let at = |offset| {
                         (
                             (left + offset) * UNIT,
-                            (legend_top + 10 + row * LEGEND_ROW) * UNIT,
+                            (legend_top + LEGEND_ROW / 2 + row * LEGEND_ROW) * UNIT,
                         )
                     };
-                    series.draw_stroke(page, vec![at(0), at(24)], colour)?;
+                    series.draw_stroke(page, vec![at(0), at(LEGEND_SAMPLE)], colour)?;
                     if series.marked {
-                        draw_dot(page, at(12), colour)?;
+                        draw_dot(page, at(LEGEND_SAMPLE / 2), colour)?;
                     }
-                    page.draw_text(&plain(&series.label), &font(16, HPos::Left), at(30))?;
+                    page.draw_text(
+                        &plain(&series.label),
+                        &font(LEGEND_TEXT, HPos::Left),
+                        at(LEGEND_LABEL),
+                    )?;
                 }
             }
             Ok(())
@@ -204,12 +220,14 @@ impl LinePlot {
 
     /// The left edge and row of each labelled series in a legend that wraps below the axes.
     fn legend_places(&self, page_width: i32) -> Vec<Option<(i32, i32)>> {
-        let (mut left, mut row) = (LEFT, 0);
+        let mut left = LEFT;
+        let mut row = 0;
         let place = |series: &Series| {
             (!series.label.is_empty()).then(|| {
-                let width = 46 + text_width(&series.label, 16);
+                let width = LEGEND_LABEL + text_width(&series.label, LEGEND_TEXT) + LEGEND_GAP;
                 if left > LEFT && left + width > page_width {
-                    (left, row) = (LEFT, row + 1);
+                    left = LEFT;
+                    row += 1;
                 }
                 left += width;
                 (left - width, row)
@@ -271,7 +289,8 @@ impl LinePlot {
             let Some(fraction) = fraction.filter(|fraction| (0.0..=1.0).contains(fraction)) else {
                 continue;
             };
-            let (top, foot) = (on_page((fraction, 1.0)), on_page((fraction, 0.0)));
+            let top = on_page((fraction, 1.0));
+            let foot = on_page((fraction, 0.0));
             let pen = INK.mix(0.6).stroke_width(units(1));
             page.draw(&DashedPathElement::new(
                 vec![top, foot],
@@ -279,17 +298,14 @@ impl LinePlot {
                 3 * UNIT,
                 pen,
             ))?;
-            // Labels step down the page so that close events stay legible.
-            let (side, anchor) = if fraction > 0.7 {
+            let (side, anchor) = if fraction > LATE_EVENT {
                 (-4, HPos::Right)
             } else {
                 (4, HPos::Left)
             };
-            let at = (
-                top.0 + side * UNIT,
-                top.1 + (30 + 16 * (index % 12) as i32) * UNIT,
-            );
-            page.draw_text(&plain(label), &font(15, anchor), at)?;
+            let row = 2 + (index % EVENT_ROWS) as i32;
+            let at = (top.0 + side * UNIT, top.1 + row * EVENT_ROW * UNIT);
+            page.draw_text(&plain(label), &font(TICK_TEXT, anchor), at)?;
         }
         Ok(())
     }
@@ -311,14 +327,17 @@ fn on_page((x, y): Point) -> (i32, i32) {
 /// The part of a segment inside the unit square (Liang and Barsky's method).
 fn clip(from: Point, to: Point) -> Option<(Point, Point)> {
     const SLACK: f64 = 1e-9;
-    let (mut enter, mut leave) = (0.0_f64, 1.0_f64);
+    let mut enter = 0.0_f64;
+    let mut leave = 1.0_f64;
     for (start, change) in [(from.0, to.0 - from.0), (from.1, to.1 - from.1)] {
         if !change.is_finite() {
             return None;
         }
         // A segment parallel to this pair of sides gets infinite bounds of the right signs.
-        let (a, b) = ((-SLACK - start) / change, (1.0 + SLACK - start) / change);
-        (enter, leave) = (enter.max(a.min(b)), leave.min(a.max(b)));
+        let at_zero = (-SLACK - start) / change;
+        let at_one = (1.0 + SLACK - start) / change;
+        enter = enter.max(at_zero.min(at_one));
+        leave = leave.min(at_zero.max(at_one));
     }
     let at = |t: f64| {
         let along = |a: f64, b: f64| (a + t * (b - a)).clamp(0.0, 1.0);

@@ -8,10 +8,10 @@ use serde::Serialize;
 use super::{finding::Finding, open::LoadedCase, options::StudyOptions};
 use crate::{
     diagnostic::Mistake,
-    digits::{grid_size, significant},
+    digits::grid_size,
     grid::Level,
     models::Problem,
-    output::{self, Folder, Outcome, Summary, as_map},
+    output::{self, Findings, Folder, Outcome, ResultRow, Summary, as_map},
 };
 
 #[derive(Serialize)]
@@ -42,7 +42,8 @@ impl LoadedCase<'_> {
         grid.check(case, first + count - 1)?;
         let mut folder = options.solve.folder(case, Study::FILE_NAME)?;
 
-        let (mut levels, mut failure) = (Vec::new(), None);
+        let mut levels = Vec::new();
+        let mut failure = None;
         for level in first..first + count {
             match grid.solve_at(case, level) {
                 Ok(solved) => levels.push(solved),
@@ -76,6 +77,19 @@ impl LoadedCase<'_> {
 }
 
 impl Study {
+    fn headline(&self) -> String {
+        format!(
+            "{} on {} grids, with the time steps refined alike",
+            self.model,
+            self.levels.len()
+        )
+    }
+
+    fn grids(&self) -> Vec<String> {
+        let size = |level: &Level| grid_size(&level.intervals);
+        self.levels.iter().map(size).collect()
+    }
+
     fn write_table(&self, folder: &mut Folder) {
         let names = self.results.iter().map(|(name, _)| name.as_str());
         let headings: Vec<&str> = ["x_intervals"].into_iter().chain(names).collect();
@@ -122,10 +136,8 @@ impl Study {
             )
             .with_dots()
         });
-        let (x, y) = (
-            Axis::log("intervals along x"),
-            Axis::log("relative change from the grid before"),
-        );
+        let x = Axis::log("intervals along x");
+        let y = Axis::log("relative change from the grid before");
         let plot = LinePlot::new(folder.title("convergence"), x, y).with_all(curves);
         folder.write_svg("convergence.svg", plot.to_svg());
     }
@@ -135,25 +147,32 @@ impl Summary for Study {
     const FILE_NAME: &str = "convergence.json";
 
     fn text(&self) -> String {
-        let grids: Vec<String> = self
-            .levels
-            .iter()
-            .map(|level| grid_size(&level.intervals))
-            .collect();
+        let grids = self.grids();
         let width = grids.last().map_or(0, |finest| finest.chars().count());
-        let mut text = format!(
-            "{} on {} grids, with the time steps refined alike\n",
-            self.model,
-            grids.len()
-        );
+        let mut text = self.headline() + "\n";
         for (name, finding) in &self.results {
             let _ = writeln!(text, "\n{name}: {}", finding.verdict());
-            for (grid, value) in grids.iter().zip(&finding.values) {
-                let value = value.map_or("absent".into(), |value| significant(value, 10));
+            for (grid, value) in grids.iter().zip(finding.shown_values()) {
                 let _ = writeln!(text, "  {grid:>width$}  {value}");
             }
         }
         text
+    }
+
+    fn findings(&self) -> Findings {
+        let row = |(name, finding): &(String, Finding)| ResultRow {
+            name: name.clone(),
+            value: finding.verdict(),
+            aside: finding.shown_values().join(", "),
+        };
+        let grids = self.grids().join(", ");
+        Findings {
+            headline: self.headline(),
+            results: self.results.iter().map(row).collect(),
+            remarks: vec![format!(
+                "The last column has the values on {grids} intervals."
+            )],
+        }
     }
 
     fn failure(&self) -> Option<&Mistake> {

@@ -86,6 +86,13 @@ impl Finding {
         }
     }
 
+    /// The value on each grid, with enough digits to see it converge.
+    pub(super) fn shown_values(&self) -> Vec<String> {
+        const DIGITS: usize = 10;
+        let shown = |value: &Option<f64>| value.map_or("absent".into(), |v| significant(v, DIGITS));
+        self.values.iter().map(shown).collect()
+    }
+
     pub(super) fn is_round_off(&self) -> bool {
         self.diagnosis == ROUND_OFF
     }

@@ -4,10 +4,7 @@ use parafront_plot::{Axis, LinePlot, Series};
 use stefan_models::{Problem, Profile, Sample, Solution};
 
 use super::{case::FrontCase, results::event_name};
-use crate::{
-    digits::significant,
-    output::{Folder, at_most},
-};
+use crate::output::{Folder, TimeUnit, at_most, axis_label};
 
 /// Events that are labelled in a plot. More would hide it.
 pub(super) const MARKED_EVENTS: usize = 12;
@@ -56,6 +53,7 @@ impl FrontCase {
             &mut rows().map(|row| row[..names.len()].to_vec()),
         );
 
+        let time_unit = TimeUnit::of(solution.time());
         for (column, (name, unit)) in columns.iter().enumerate().skip(1) {
             let label = name.replace('_', " ");
             let title = folder.title(&format!("{label} against time"));
@@ -66,16 +64,18 @@ impl FrontCase {
             };
             let plot = LinePlot::new(
                 title,
-                Axis::linear("time (s)"),
-                Axis::linear(format!("{label} ({unit})")),
+                Axis::linear(time_unit.axis_label()),
+                Axis::linear(axis_label(&label, unit)),
             )
             .with_series(Series::line(
                 "",
-                rows().filter(is_shown).map(|row| (row[0], row[column])),
+                rows()
+                    .filter(is_shown)
+                    .map(|row| (time_unit.convert(row[0]), row[column])),
             ));
             let events = solution.events().iter().take(MARKED_EVENTS);
             let plot = events.fold(plot, |plot, event| {
-                plot.with_event(event_name(event.kind), event.time.value)
+                plot.with_event(event_name(event.kind), time_unit.convert(event.time.value))
             });
             folder.write_svg(&format!("{name}.svg"), plot.to_svg());
         }
@@ -94,9 +94,8 @@ pub(super) fn write_profiles(
     droplet_radius: Option<f64>,
     folder: &mut Folder,
 ) {
-    if profiles.is_empty() {
-        return;
-    }
+    let Some(last) = profiles.last() else { return };
+    let time_unit = TimeUnit::of(last.time);
     let position = droplet_radius.map_or("depth", |_| "radius");
     let points = |index: usize| {
         let Profile { depths, values, .. } = profiles[index];
@@ -112,11 +111,11 @@ pub(super) fn write_profiles(
     );
 
     let curves = at_most(profiles.len()).map(|index| {
-        let label = format!("t = {} s", significant(profiles[index].time, 4));
+        let label = format!("t = {}", time_unit.text(profiles[index].time));
         Series::line(label, points(index))
     });
-    let x = Axis::linear(format!("{position} (m)"));
-    let y = Axis::linear(format!("{quantity} ({unit})"));
+    let x = Axis::linear(axis_label(position, "m"));
+    let y = Axis::linear(axis_label(quantity, unit));
     let plot = LinePlot::new(folder.title(&format!("{quantity} profiles")), x, y).with_all(curves);
     folder.write_svg("profiles.svg", plot.to_svg());
 }

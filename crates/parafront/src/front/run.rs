@@ -10,6 +10,7 @@ use super::{
     results::describe,
 };
 use crate::{
+    diagnostic::Mistake,
     output::{Folder, Progress, Report},
     schema::Case,
 };
@@ -30,7 +31,7 @@ impl FrontProblem for FrontCase {
                 self.write_history(solution, held.is_some(), folder);
                 if self.settings.has_profile_times {
                     self.write_profiles(solution, folder);
-                } else if let Some(second) = self.solve_for_profiles(solution) {
+                } else if let Some(second) = self.solve_for_profiles(solution, &mut report) {
                     self.write_profiles(&second, folder);
                 }
             }
@@ -56,14 +57,33 @@ pub(super) fn solve(
     }
 }
 
+/// A second solve, for the pictures alone. If it fails where the first did not, that is a warning.
+pub(super) fn solve_again(
+    problem: &Problem,
+    solver: &Solver,
+    end_time: Option<f64>,
+    report: &mut Report,
+) -> Option<Solution> {
+    let (solution, error) = solve(problem, solver, end_time);
+    if let Some(error) = error
+        && report.failure.is_none()
+    {
+        let message =
+            format!("the plots over depth are incomplete, since their own solve failed: {error}");
+        let help = "the results and their error bars do not depend on it";
+        report.warnings.push(Mistake::new(message).with_help(help));
+    }
+    solution
+}
+
 impl FrontCase {
     /// Only the first solve tells how long the run lasts. Its results stand, so that they are the
     /// same with and without `--out`.
-    fn solve_for_profiles(&self, first: &Solution) -> Option<Solution> {
+    fn solve_for_profiles(&self, first: &Solution, report: &mut Report) -> Option<Solution> {
         // Nothing is left to draw at an extinction.
         let parts = DEFAULT_PROFILES + usize::from(Some(first.time()) != self.end_time);
         let times = (1..=DEFAULT_PROFILES).map(|part| first.time() * (part as f64 / parts as f64));
         let solver = self.settings.solver.clone().with_profile_times(times);
-        solve(&self.problem, &solver, self.end_time).0
+        solve_again(&self.problem, &solver, self.end_time, report)
     }
 }

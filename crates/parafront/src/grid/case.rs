@@ -15,6 +15,7 @@ use crate::{
     formula::Variable,
     input::document::{Item, Section},
     limits,
+    output::TimeUnit,
     schema::{self, Reader, Variables},
     units::Kind,
 };
@@ -27,6 +28,8 @@ pub(crate) struct GridCase {
     pub(super) stepping: Stepping,
     pub(super) start_time: f64,
     pub(super) end_time: Option<f64>,
+    /// Of the times in plots.
+    pub(super) time_unit: TimeUnit,
     pub(super) output_times: Vec<f64>,
     pub(super) breakpoints: Vec<f64>,
     pub(super) probes: Vec<(Item, Point)>,
@@ -37,6 +40,18 @@ pub(crate) fn coordinates(top: Section<'_>) -> Result<Variables, Mistake> {
     let dimension = axes::dimension(axes::section(top)?)?;
     let positions = (0..dimension).map(|axis| (axes::NAMES[axis].into(), Variable::Position(axis)));
     Ok(positions.chain([("t".into(), Variable::Time)]).collect())
+}
+
+/// The time of a grid case may have no dimension. So a bare `end_time` is shown as it was written,
+/// and only one such as `"90 d"` in hours, days or years.
+fn time_unit(top: Section<'_>, reader: &Reader<'_>) -> TimeUnit {
+    let is_text = top
+        .optional("end_time")
+        .is_some_and(|item| item.text().is_ok());
+    match reader.end_time() {
+        Some(end_time) if is_text => TimeUnit::of(end_time),
+        _ => TimeUnit::SECOND,
+    }
 }
 
 impl GridCase {
@@ -101,6 +116,7 @@ impl GridCase {
             stepping,
             start_time: reader.start_time(),
             end_time: reader.end_time(),
+            time_unit: time_unit(top, reader),
             output_times,
             breakpoints: keys.breakpoints,
             probes,

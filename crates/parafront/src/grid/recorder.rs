@@ -7,13 +7,10 @@ use super::{
     case::GridCase,
     frames::{self, Frame, Frames},
     history::History,
-    maps::Maps,
+    maps::{Maps, Names, position_label},
     results::Meter,
 };
-use crate::{
-    digits::significant,
-    output::{Folder, arrays, at_most, file_stems},
-};
+use crate::output::{Folder, arrays, at_most, axis_label, file_stems};
 
 pub(super) struct Recorder<'a> {
     case: &'a GridCase,
@@ -97,39 +94,38 @@ impl<'a> Recorder<'a> {
             true,
         );
         self.frames.write_series(&mut self.folder);
-        self.write_history(events);
         self.profiles.dedup_by_key(|(time, _)| *time);
         if !self.profiles.is_empty() {
-            self.draw_profiles();
+            self.draw_profiles(fields[0].grid());
         }
+        self.write_history(events);
     }
 
     fn write_fields(&mut self, label: &str, title: &str, time: f64, fields: &[Field], drawn: bool) {
         self.sample(time, fields);
-        let (grid, names) = (fields[0].grid(), &self.case.presentation.fields);
+        let presentation = &self.case.presentation;
+        let names = &presentation.fields;
+        let grid = fields[0].grid();
         let is_written = self.folder.write(&frames::vtk_name(label), &mut |file| {
             arrays::vtk(file, grid, title, names.iter().zip(fields))
         });
         if is_written {
             self.frames.list(label, time, &mut self.folder);
         }
-        let maps = Maps::new(
-            grid,
-            self.case.presentation.front.map(|field| &fields[field]),
-        );
-        for ((name, stem), field) in names.iter().zip(&self.stems).zip(fields) {
-            let shape = &grid.shape()[..grid.dimension()];
-            self.folder
-                .write(&format!("{stem}-{label}.npy"), &mut |file| {
-                    arrays::npy(file, shape, field.values())
-                });
-            maps.draw(
-                &mut self.folder,
-                &format!("{stem}-{label}"),
+        let front = presentation.front.map(|field| &fields[field]);
+        let maps = Maps::new(grid, front, time, self.case.time_unit);
+        let shape = &grid.shape()[..grid.dimension()];
+        for (index, (name, field)) in names.iter().zip(fields).enumerate() {
+            let stem = format!("{}-{label}", self.stems[index]);
+            self.folder.write(&format!("{stem}.npy"), &mut |file| {
+                arrays::npy(file, shape, field.values())
+            });
+            let names = Names {
+                stem: &stem,
                 name,
-                time,
-                field,
-            );
+                label: &presentation.field_label(index),
+            };
+            maps.draw(&mut self.folder, &names, field);
         }
         if grid.dimension() == 1 {
             let headings: Vec<&str> = ["x"]
@@ -155,52 +151,47 @@ impl<'a> Recorder<'a> {
         let headings: Vec<&str> = columns.iter().map(String::as_str).collect();
         self.folder
             .write_csv("history.csv", &headings, &mut rows.iter().cloned());
-        for chart in &self.case.presentation.charts {
-            // The first column is the time.
+        let presentation = &self.case.presentation;
+        let time_unit = self.case.time_unit;
+        for chart in &presentation.charts {
+            let has_legend = chart.gauges.len() > 1;
             let curves = chart.gauges.clone().map(|gauge| {
-                Series::line(
-                    &columns[gauge + 1],
-                    rows.iter().map(|row| (row[0], row[gauge + 1])),
-                )
+                // The first column is the time.
+                let column = gauge + 1;
+                let label = if has_legend { &columns[column] } else { "" };
+                let point = |row: &Vec<f64>| (time_unit.convert(row[0]), row[column]);
+                Series::line(label, rows.iter().map(point))
             });
             let title = self
                 .folder
                 .title(&format!("{} against time", chart.quantity));
-            let plot = LinePlot::new(
-                title,
-                Scale::linear("time (s)"),
-                Scale::linear(&chart.quantity),
-            )
-            .with_all(curves);
-            let plot = events
-                .iter()
-                .fold(plot, |plot, &(name, time)| plot.with_event(name, time));
+            let unit = presentation.gauges[chart.gauges.start].unit;
+            let x = Scale::linear(time_unit.axis_label());
+            let y = Scale::linear(axis_label(&chart.quantity, unit));
+            let mut plot = LinePlot::new(title, x, y).with_all(curves);
+            for &(name, time) in events {
+                plot = plot.with_event(name, time_unit.convert(time));
+            }
             self.folder
                 .write_svg(&format!("{}.svg", chart.stem), plot.to_svg());
         }
     }
 
-    fn draw_profiles(&mut self) {
-        for (index, (name, stem)) in self
-            .case
-            .presentation
-            .fields
-            .iter()
-            .zip(&self.stems)
-            .enumerate()
-        {
+    fn draw_profiles(&mut self, grid: &Grid) {
+        let presentation = &self.case.presentation;
+        let nodes = grid.nodes(Axis::X);
+        for (index, name) in presentation.fields.iter().enumerate() {
             let curves = self.profiles.iter().map(|(time, fields)| {
-                let (nodes, values) = (fields[index].grid().nodes(Axis::X), fields[index].values());
-                Series::line(
-                    format!("t = {} s", significant(*time, 4)),
-                    nodes.iter().copied().zip(values.iter().copied()),
-                )
+                let label = format!("t = {}", self.case.time_unit.text(*time));
+                let values = fields[index].values().iter().copied();
+                Series::line(label, nodes.iter().copied().zip(values))
             });
             let title = self.folder.title(&format!("profiles of {name}"));
-            let plot =
-                LinePlot::new(title, Scale::linear("x (m)"), Scale::linear(name)).with_all(curves);
-            self.folder
-                .write_svg(&format!("{stem}-profiles.svg"), plot.to_svg());
+            let x = Scale::linear(position_label(grid, Axis::X));
+            let y = Scale::linear(presentation.field_label(index));
+            let plot = LinePlot::new(title, x, y).with_all(curves);
+            let file = format!("{}-profiles.svg", self.stems[index]);
+            self.folder.write_svg(&file, plot.to_svg());
         }
     }
 }

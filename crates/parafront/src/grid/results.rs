@@ -4,7 +4,7 @@ use std::{ops::Range, sync::Arc};
 
 use adi::{Field, Point};
 
-use crate::output::file_stems;
+use crate::output::{axis_label, file_stems};
 
 /// What a model shows of its solver's fields.
 pub(crate) struct Presentation {
@@ -40,6 +40,7 @@ pub(crate) enum Statistic {
 pub(crate) struct Chart {
     /// Of its file's name.
     pub(crate) stem: String,
+    /// Without its unit, which is that of the gauges.
     pub(crate) quantity: String,
     pub(crate) gauges: Range<usize>,
 }
@@ -76,6 +77,15 @@ impl Presentation {
             front: None,
             is_erratic: false,
         }
+    }
+
+    /// A field's name, with the unit in which its values are reported.
+    pub(super) fn field_label(&self, field: usize) -> String {
+        let is_value = |gauge: &&Gauge| {
+            gauge.field == field && !matches!(gauge.statistic, Statistic::Integral)
+        };
+        let unit = self.gauges.iter().find(is_value).map(|gauge| gauge.unit);
+        axis_label(&self.fields[field], unit.unwrap_or_default())
     }
 }
 

@@ -269,7 +269,7 @@ impl Equations for Heat {
         let mut gauges = Gauge::of_values("temperature", TEMPERATURE, "K", probes);
         let mut charts = vec![Chart {
             stem: "temperature-range".into(),
-            quantity: "temperature (K)".into(),
+            quantity: "temperature".into(),
             gauges: 0..gauges.len(),
         }];
         for (name, field, units) in [
@@ -279,7 +279,7 @@ impl Equations for Heat {
             let unit = units[self.volume_dimension - 1];
             charts.push(Chart {
                 stem: name.into(),
-                quantity: format!("{} ({unit})", name.replace('_', " ")),
+                quantity: name.replace('_', " "),
                 gauges: gauges.len()..gauges.len() + 1,
             });
             gauges.push(Gauge {

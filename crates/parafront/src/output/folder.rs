@@ -7,9 +7,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use parafront_plot::HeatMap;
-
-use super::gallery::Gallery;
+use super::gallery::{Frame, Gallery};
 use crate::{diagnostic::Mistake, schema::Case};
 
 /// Curves in one plot, each with a colour of its own.
@@ -174,10 +172,12 @@ impl Folder {
         }
     }
 
-    /// Writes a heat map, which the run's page shows as a frame of the slider called `series`.
-    pub(crate) fn write_map(&mut self, name: &str, series: &str, time: f64, map: HeatMap) {
-        self.write_picture(name, &map.to_svg());
-        self.gallery.add_frame(series, time, map);
+    /// Writes a field's heat maps, which the run's page shows under that field's slider.
+    pub(crate) fn write_maps(&mut self, field: &str, frame: Frame) {
+        for (name, map) in &frame.maps {
+            self.write_picture(name, &map.to_svg());
+        }
+        self.gallery.add_frame(field, frame);
     }
 
     fn write_picture(&mut self, name: &str, picture: &Result<String, parafront_plot::Error>) {

@@ -14,23 +14,28 @@ pub(super) struct Gallery {
     /// The name of each file, and its SVG.
     pub(super) plots: Vec<(String, String)>,
     pub(super) sliders: Vec<Slider>,
+    /// Whether a plot or a field found no room.
+    pub(super) is_partial: bool,
 }
 
-/// The heat maps of one field, or of one plane of it, in time.
+/// One field at one time.
+pub(crate) struct Frame {
+    pub(crate) time: f64,
+    /// The time in words.
+    pub(crate) caption: String,
+    /// One for a plane grid, and three for a box, each with the name of its file.
+    pub(crate) maps: Vec<(String, HeatMap)>,
+}
+
+/// The frames of one field.
 pub(super) struct Slider {
     pub(super) name: String,
-    /// The first, the last, and evenly many between.
-    frames: Vec<Frame>,
+    /// The first, the last, and evenly many between, each with its number in the run.
+    frames: Vec<(usize, Frame)>,
     /// Frames whose number is a multiple of this are kept.
     stride: usize,
     /// The least and the greatest value in all frames, kept or not.
     range: (f64, f64),
-}
-
-struct Frame {
-    number: usize,
-    time: f64,
-    map: HeatMap,
 }
 
 impl Gallery {
@@ -38,64 +43,83 @@ impl Gallery {
         self.plots.retain(|(known, _)| known != name);
         if self.plots.len() < MOST_PLOTS {
             self.plots.push((name.into(), svg));
+        } else {
+            self.is_partial = true;
         }
     }
 
-    pub(super) fn add_frame(&mut self, name: &str, time: f64, map: HeatMap) {
-        if self.sliders.len() < MOST_SLIDERS
-            && self.sliders.iter().all(|slider| slider.name != name)
-        {
-            self.sliders.push(Slider {
-                name: name.into(),
-                frames: Vec::new(),
-                stride: 1,
-                range: (f64::INFINITY, f64::NEG_INFINITY),
-            });
-        }
+    pub(super) fn add_frame(&mut self, name: &str, frame: Frame) {
         if let Some(slider) = self.sliders.iter_mut().find(|slider| slider.name == name) {
-            slider.push(time, map);
+            slider.push(frame);
+        } else if self.sliders.len() < MOST_SLIDERS {
+            let mut slider = Slider::new(name);
+            slider.push(frame);
+            self.sliders.push(slider);
+        } else {
+            self.is_partial = true;
         }
     }
 }
 
-impl Slider {
-    fn push(&mut self, time: f64, map: HeatMap) {
-        if self.frames.last().is_some_and(|last| last.time == time) {
-            return;
-        }
-        for &value in map.values() {
-            self.range = (self.range.0.min(value), self.range.1.max(value));
-        }
-        let number = self.frames.last().map_or(0, |last| last.number + 1);
-        self.frames
-            .pop_if(|last| !last.number.is_multiple_of(self.stride));
-        if self.frames.len() >= (MOST_VALUES / map.values().len().max(1)).clamp(2, MOST_FRAMES) {
-            self.stride *= 2;
-            self.frames
-                .retain(|frame| frame.number.is_multiple_of(self.stride));
-        }
-        self.frames.push(Frame { number, time, map });
+impl Frame {
+    fn values(&self) -> impl Iterator<Item = f64> {
+        self.maps.iter().flat_map(|(_, map)| map.values()).copied()
     }
 
-    /// The time and the SVG of each frame, on one colour scale.
-    pub(super) fn draw(&self) -> Result<Vec<(f64, String)>, parafront_plot::Error> {
-        let (low, high) = self.range;
-        let draw = |frame: &Frame| {
-            let map = frame.map.clone();
-            let map = if low < high {
-                map.with_colour_range(low, high)
-            } else {
-                map
-            };
-            Ok((frame.time, map.to_svg()?))
+    fn is_uniform(&self) -> bool {
+        let first = self.values().next();
+        self.values().all(|value| Some(value) == first)
+    }
+}
+
+impl Slider {
+    fn new(name: &str) -> Self {
+        Self {
+            name: name.into(),
+            frames: Vec::new(),
+            stride: 1,
+            range: (f64::INFINITY, f64::NEG_INFINITY),
+        }
+    }
+
+    fn push(&mut self, frame: Frame) {
+        let number = match self.frames.last() {
+            Some((_, last)) if last.time == frame.time => return,
+            Some((number, _)) => number + 1,
+            None => 0,
         };
-        self.frames.iter().map(draw).collect()
+        for value in frame.values() {
+            self.range = (self.range.0.min(value), self.range.1.max(value));
+        }
+        // The frame before was kept in case it should be the last.
+        self.frames
+            .pop_if(|(number, _)| !number.is_multiple_of(self.stride));
+        let room = (MOST_VALUES / frame.values().count().max(1)).clamp(2, MOST_FRAMES);
+        if self.frames.len() >= room {
+            self.stride *= 2;
+            self.frames
+                .retain(|(number, _)| number.is_multiple_of(self.stride));
+        }
+        self.frames.push((number, frame));
+    }
+
+    pub(super) fn frames(&self) -> impl ExactSizeIterator<Item = &Frame> {
+        self.frames.iter().map(|(_, frame)| frame)
+    }
+
+    /// The SVG of a map, on the colour scale that all frames share.
+    pub(super) fn draw(&self, map: &HeatMap) -> Result<String, parafront_plot::Error> {
+        let (low, high) = self.range;
+        if low < high {
+            map.clone().with_colour_range(low, high).to_svg()
+        } else {
+            map.to_svg()
+        }
     }
 
     /// The frame to open with: the last that is not all one colour, as it is after an extinction.
     pub(super) fn opening(&self) -> usize {
-        let is_varied =
-            |frame: &Frame| frame.map.values().windows(2).any(|pair| pair[0] != pair[1]);
+        let is_varied = |(_, frame): &(usize, Frame)| !frame.is_uniform();
         self.frames.iter().rposition(is_varied).unwrap_or(0)
     }
 }

@@ -43,15 +43,7 @@ pub(crate) trait Summary: Serialize {
     fn text(&self) -> String;
 
     /// The same, for the page.
-    fn findings(&self) -> Findings {
-        let text = self.text();
-        let mut lines = text.lines().map(String::from);
-        Findings {
-            headline: lines.next().unwrap_or_default(),
-            results: Vec::new(),
-            remarks: lines.collect(),
-        }
-    }
+    fn findings(&self) -> Findings;
 
     fn warnings(&self) -> Vec<Mistake> {
         Vec::new()

@@ -1,5 +1,5 @@
 for (const figure of document.querySelectorAll("figure.frames")) {
-  const frames = [...figure.querySelectorAll("img")];
+  const frames = [...figure.querySelectorAll("[data-time]")];
   const slider = figure.querySelector("input");
   const show = () => {
     frames.forEach((frame, index) => (frame.hidden = index !== slider.valueAsNumber));

@@ -12,7 +12,6 @@ use base64::{display::Base64Display, engine::general_purpose::STANDARD};
 use super::gallery::{Gallery, Slider};
 use crate::{
     diagnostic::{Mistake, Severity},
-    digits::significant,
     schema::Case,
 };
 
@@ -23,10 +22,18 @@ const POLICY: &str =
 /// What a command has found, in words.
 pub(crate) struct Findings {
     pub(crate) headline: String,
-    /// The name of each result, and its value with its error bar.
-    pub(crate) results: Vec<(String, String)>,
+    pub(crate) results: Vec<ResultRow>,
     /// Lines that are shown as they stand.
     pub(crate) remarks: Vec<String>,
+}
+
+/// One result, in words.
+pub(crate) struct ResultRow {
+    pub(crate) name: String,
+    /// With its error bar.
+    pub(crate) value: String,
+    /// What the page adds beside it, such as the same time in days.
+    pub(crate) aside: String,
 }
 
 pub(super) struct Page<'a> {
@@ -115,12 +122,11 @@ impl Page<'_> {
             results, remarks, ..
         } = &self.findings;
         writeln!(out, "<h2>Results</h2>")?;
-        write_table(
-            out,
-            results
-                .iter()
-                .map(|(name, value)| (name.as_str(), value.as_str())),
-        )?;
+        writeln!(out, "<table>")?;
+        for ResultRow { name, value, aside } in results {
+            write_row(out, name, &[value, aside])?;
+        }
+        writeln!(out, "</table>")?;
         if !remarks.is_empty() {
             writeln!(
                 out,
@@ -132,9 +138,13 @@ impl Page<'_> {
     }
 
     fn write_pictures(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Gallery { plots, sliders } = &self.gallery;
+        let Gallery {
+            plots,
+            sliders,
+            is_partial,
+        } = &self.gallery;
         if !sliders.is_empty() {
-            writeln!(out, "<h2>Fields</h2>\n<div class=\"plots\">")?;
+            writeln!(out, "<h2>Fields</h2>\n<div class=\"fields\">")?;
             sliders
                 .iter()
                 .try_for_each(|slider| write_slider(out, slider))?;
@@ -152,6 +162,9 @@ impl Page<'_> {
             }
             writeln!(out, "</div>")?;
         }
+        if *is_partial {
+            writeln!(out, "<p>The run's folder has more pictures.</p>")?;
+        }
         Ok(())
     }
 
@@ -167,13 +180,11 @@ impl Page<'_> {
                 Text(&table.key),
                 Text(&table.file)
             )?;
-            write_table(
-                out,
-                table
-                    .facts()
-                    .iter()
-                    .map(|(label, fact)| (*label, fact.as_str())),
-            )?;
+            writeln!(out, "<table>")?;
+            for (label, fact) in table.facts() {
+                write_row(out, label, &[&fact])?;
+            }
+            writeln!(out, "</table>")?;
         }
         let source = &case.root.place.source;
         // A browser drops the line break that follows <pre>.
@@ -194,42 +205,36 @@ impl Page<'_> {
     }
 }
 
-fn write_table<'a>(
-    out: &mut dyn Write,
-    rows: impl Iterator<Item = (&'a str, &'a str)>,
-) -> io::Result<()> {
-    writeln!(out, "<table>")?;
-    for (label, value) in rows {
-        writeln!(
-            out,
-            "<tr><th scope=\"row\">{}</th><td>{}</td></tr>",
-            Text(label),
-            Text(value)
-        )?;
+fn write_row(out: &mut dyn Write, heading: &str, cells: &[&str]) -> io::Result<()> {
+    write!(out, "<tr><th scope=\"row\">{}</th>", Text(heading))?;
+    for cell in cells {
+        write!(out, "<td>{}</td>", Text(cell))?;
     }
-    writeln!(out, "</table>")
+    writeln!(out, "</tr>")
 }
 
 fn write_slider(out: &mut dyn Write, slider: &Slider) -> io::Result<()> {
-    let frames = slider
-        .draw()
-        .map_err(|error| io::Error::other(error.to_string()))?;
     let name = Text(&slider.name);
     let opening = slider.opening();
+    let last = slider.frames().len().saturating_sub(1);
     writeln!(out, "<figure class=\"frames\">")?;
-    for (index, (time, svg)) in frames.iter().enumerate() {
-        let time = format!("t = {} s", significant(*time, 6));
+    for (index, frame) in slider.frames().enumerate() {
+        let time = Text(&frame.caption);
         let hidden = if index == opening { "" } else { " hidden" };
-        writeln!(
-            out,
-            "<img alt=\"{name} at {time}\" data-time=\"{time}\"{hidden} src=\"{}\">",
-            data_url(svg)
-        )?;
+        writeln!(out, "<div data-time=\"{time}\"{hidden}>")?;
+        for (_, map) in &frame.maps {
+            let svg = slider
+                .draw(map)
+                .map_err(|error| io::Error::other(error.to_string()))?;
+            let source = data_url(&svg);
+            writeln!(out, "<img alt=\"{name} at {time}\" src=\"{source}\">")?;
+        }
+        writeln!(out, "</div>")?;
     }
-    let last = frames.len().saturating_sub(1);
     writeln!(
         out,
-        "<figcaption><input type=\"range\" min=\"0\" max=\"{last}\" value=\"{opening}\" aria-label=\"frame of {name}\"><output></output></figcaption>\n</figure>"
+        "<figcaption><input type=\"range\" min=\"0\" max=\"{last}\" value=\"{opening}\" \
+         aria-label=\"frame of {name}\"><output></output></figcaption>\n</figure>"
     )
 }
 

@@ -4,7 +4,11 @@ use std::fmt::Write;
 
 use serde::{Serialize, Serializer};
 
-use super::{outcome::Summary, page::Findings};
+use super::{
+    labels::in_everyday_units,
+    outcome::Summary,
+    page::{Findings, ResultRow},
+};
 use crate::{
     diagnostic::{Mistake, printable},
     digits::{grid_size, significant, with_error},
@@ -159,8 +163,13 @@ impl Summary for Report {
         } else {
             "solved to"
         };
-        let (time, steps) = (significant(self.time, PLAIN_DIGITS), self.steps.accepted);
-        let result = |(name, measure): &(String, Measure)| (name.clone(), measure.text());
+        let time = significant(self.time, PLAIN_DIGITS);
+        let steps = self.steps.accepted;
+        let result = |(name, measure): &(String, Measure)| ResultRow {
+            name: name.clone(),
+            value: measure.text(),
+            aside: in_everyday_units(measure.value, measure.unit).unwrap_or_default(),
+        };
         Findings {
             headline: format!("{name}: {ending} t = {time} s in {steps} steps"),
             results: self.results.iter().map(result).collect(),
@@ -177,10 +186,10 @@ impl Summary for Report {
         let mut text = headline + "\n";
         let width = results
             .iter()
-            .map(|(name, _)| name.chars().count())
+            .map(|row| row.name.chars().count())
             .max()
             .unwrap_or(0);
-        for (name, value) in &results {
+        for ResultRow { name, value, .. } in &results {
             let _ = writeln!(text, "  {name:width$}  {value}");
         }
         remarks

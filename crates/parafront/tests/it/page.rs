@@ -59,6 +59,43 @@ fn a_failed_run_and_a_study_have_pages_too() {
     assert!(page.contains("convergence.svg") && !page.contains("class=\"failure\""));
 }
 
+#[test]
+fn the_three_planes_of_a_box_share_one_slider() {
+    let desk = Desk::with(ROD);
+    desk.solve("--out out --set tolerance=1e-2 --set grid={x=[0,1],y=[0,1],z=[0,1],intervals=4}");
+    let page = desk.read("out/index.html");
+    assert_eq!(page.matches("<input").count(), 1);
+    assert_eq!(page.matches("<img alt=\"u at t = 0.1 s\"").count(), 3);
+}
+
+#[test]
+fn long_times_are_shown_in_days_unless_they_may_have_no_dimension() {
+    let desk = Desk::with(ROD.replace("0.1", "864000"));
+    let slow = "--out out --set tolerance=1e-2 --set equation.diffusivity=1e-7";
+    desk.solve(slow);
+    assert!(desk.read("out/u-profiles.svg").contains("t = 864000 s"));
+    desk.solve(&format!("{slow} --set end_time=10d"));
+    assert!(desk.read("out/u-profiles.svg").contains("t = 10 days"));
+    assert!(desk.read("out/u-mass.svg").contains("time (days)"));
+    assert_eq!(desk.rows("out/history.csv").last().unwrap()[0], 864_000.0);
+
+    let desk = Desk::with(reference("ablation-unit"));
+    desk.solve("--out out --set tolerance=1e-3 --set surface.flux=0.001 --set end_time=1e6");
+    let page = desk.read("out/index.html");
+    // The onset is at π/(4q²), and the surface then stays at 2 K.
+    assert!(page.contains("<td>9.09") && page.contains(" days</td>"));
+    assert!(page.contains("<td>-271.1 °C</td>") || page.contains("<td>-271.2 °C</td>"));
+}
+
+/// Chromium refuses to start as root with its sandbox on.
+fn sandbox_flag(desk: &Desk) -> Option<&'static str> {
+    #[cfg(unix)]
+    let is_root = std::os::unix::fs::MetadataExt::uid(&fs::metadata(desk.path("")).unwrap()) == 0;
+    #[cfg(not(unix))]
+    let is_root = false;
+    is_root.then_some("--no-sandbox")
+}
+
 /// Moves the slider through every frame, and leaves what it saw in the page as JSON.
 const DRIVER: &str = r#"<script>
 addEventListener("load", () => {
@@ -87,12 +124,12 @@ fn a_browser_shows_each_frame_on_one_colour_scale() {
     let output = Command::new("chromium")
         .args([
             "--headless",
-            "--no-sandbox",
             "--disable-gpu",
             "--disable-background-networking",
             "--host-resolver-rules=MAP * ~NOTFOUND",
             "--dump-dom",
         ])
+        .args(sandbox_flag(&desk))
         .arg(format!(
             "--user-data-dir={}",
             desk.path("profile").display()

@@ -12,7 +12,7 @@ use crate::{
         case::{FrontProblem, Settings},
         files::write_profiles,
         results::describe_run,
-        run::{DEFAULT_PROFILES, solve},
+        run::{DEFAULT_PROFILES, solve, solve_again},
     },
     output::{Folder, Report},
     schema::Case,
@@ -54,17 +54,23 @@ impl WallCase {
 
     /// Profiles at even times of a run that is known to last for `duration`. Asking for profiles moves
     /// the steps, so this is a solve of its own, and the results are the same with and without `--out`.
-    fn solve_for_map(&self, duration: f64) -> Option<Solution> {
+    fn solve_for_map(&self, duration: f64, report: &mut Report) -> Option<Solution> {
         let time = |index: usize| duration * (index as f64 / MAP_INTERVALS as f64);
         let solver = self.settings.solver.clone();
         let solver = solver.with_profile_times((0..=MAP_INTERVALS).map(time));
-        solve(&self.problem, &solver, Some(duration)).0
+        solve_again(&self.problem, &solver, Some(duration), report)
     }
 
-    fn write_files(&self, solution: &Solution, is_held: bool, folder: &mut Folder) {
+    fn write_files(
+        &self,
+        solution: &Solution,
+        mapped: &[Profile],
+        is_held: bool,
+        folder: &mut Folder,
+    ) {
+        // The page shows the plots in this order, and the map tells the most.
+        self.write_map(solution, mapped, folder);
         self.write_history(solution, is_held, folder);
-        let second = self.solve_for_map(solution.time());
-        let mapped = second.as_ref().map_or(&[][..], Solution::profiles);
         let listed: Vec<&Profile> = if self.settings.has_profile_times {
             solution.profiles().iter().collect()
         } else {
@@ -74,7 +80,6 @@ impl WallCase {
             (1..=DEFAULT_PROFILES).filter_map(evenly).collect()
         };
         write_profiles(&listed, ("temperature", "K"), None, folder);
-        self.write_map(solution, mapped, folder);
     }
 }
 
@@ -89,7 +94,9 @@ impl FrontProblem for WallCase {
             report.results = self.results(solution);
             if let Some(folder) = folder {
                 let held = case.root.at("surface.temperature");
-                self.write_files(solution, held.is_some(), folder);
+                let second = self.solve_for_map(solution.time(), &mut report);
+                let mapped = second.as_ref().map_or(&[][..], Solution::profiles);
+                self.write_files(solution, mapped, held.is_some(), folder);
             }
         }
         report

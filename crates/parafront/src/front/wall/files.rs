@@ -12,7 +12,7 @@ use crate::{
         files::{MARKED_EVENTS, SINGULAR},
         results::event_name,
     },
-    output::Folder,
+    output::{Folder, TimeUnit},
 };
 
 /// Curves in one plot of temperatures, each with a colour of its own.
@@ -36,34 +36,10 @@ enum ColumnKind {
     NthFront,
 }
 
-/// The unit in which a plot shows the times of a run.
-#[derive(Clone, Copy)]
-pub(super) struct TimeUnit {
-    name: &'static str,
-    pub(super) seconds: f64,
-}
-
-impl TimeUnit {
-    pub(super) fn of(duration: f64) -> Self {
-        const HOUR: f64 = 3600.0;
-        const DAY: f64 = 24.0 * HOUR;
-        /// A run lasts at least so many of its unit.
-        const LEAST: f64 = 3.0;
-        let units = [("years", 365.25 * DAY), ("days", DAY), ("h", HOUR)];
-        let fitting = units.into_iter().find(|unit| duration >= LEAST * unit.1);
-        let (name, seconds) = fitting.unwrap_or(("s", 1.0));
-        Self { name, seconds }
-    }
-
-    pub(super) fn label(self) -> String {
-        format!("time ({})", self.name)
-    }
-}
-
 /// The path of each melting front, with times in `unit`.
 pub(super) fn front_tracks(solution: &Solution, wall: &WallResults, unit: TimeUnit) -> Vec<Track> {
     let samples = solution.history().iter().zip(wall.history());
-    tracks(samples.map(|(sample, wall)| (sample.time / unit.seconds, wall.fronts)))
+    tracks(samples.map(|(sample, wall)| (unit.convert(sample.time), wall.fronts)))
 }
 
 impl WallCase {
@@ -141,7 +117,7 @@ impl WallCase {
             let curve = |column: &Column| {
                 let points = samples.iter().zip(&column.values);
                 let shown = points.filter(|(sample, _)| sample.time >= start);
-                let shown = shown.map(|(sample, &value)| (sample.time / unit.seconds, value));
+                let shown = shown.map(|(sample, &value)| (unit.convert(sample.time), value));
                 Series::line(&column.label, shown)
             };
             let chosen = columns.iter().filter(|column| column.kind == kind);
@@ -149,10 +125,10 @@ impl WallCase {
         };
         let mut draw = |name: &str, subject: &str, axis: Axis, curves: Vec<Series>| {
             let title = folder.title(&format!("{subject} against time"));
-            let plot = LinePlot::new(title, Axis::linear(unit.label()), axis).with_all(curves);
+            let plot = LinePlot::new(title, Axis::linear(unit.axis_label()), axis).with_all(curves);
             let marks = self.marks(solution, wall).into_iter();
             let plot = marks.fold(plot, |plot, (label, time)| {
-                plot.with_event(label, time / unit.seconds)
+                plot.with_event(label, unit.convert(time))
             });
             folder.write_svg(&format!("{name}.svg"), plot.to_svg());
         };

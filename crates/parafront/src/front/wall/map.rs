@@ -3,11 +3,8 @@
 use parafront_plot::{Axis, HeatMap, Overlay};
 use stefan_models::{Profile, Solution};
 
-use super::{
-    case::WallCase,
-    files::{TimeUnit, front_tracks},
-};
-use crate::output::Folder;
+use super::{case::WallCase, files::front_tracks};
+use crate::output::{Folder, TimeUnit};
 
 /// The depth is sampled at the ends of so many even intervals: two to a pixel.
 const DEPTH_INTERVALS: usize = 640;
@@ -39,27 +36,33 @@ impl WallCase {
 
     fn map(&self, title: String, solution: &Solution, profiles: &[Profile], depth: f64) -> HeatMap {
         let unit = TimeUnit::of(solution.time());
-        let times: Vec<f64> = profiles.iter().map(|at| at.time / unit.seconds).collect();
+        let times: Vec<f64> = profiles.iter().map(|at| unit.convert(at.time)).collect();
         let depths = even_depths(depth);
         let row = |&depth: &f64| profiles.iter().map(move |at| temperature(at, depth));
         let values: Vec<f64> = depths.iter().flat_map(row).collect();
         let mut overlay = Overlay::default();
-        let end = solution.time() / unit.seconds;
+        let end = unit.convert(solution.time());
         let interfaces = self.stack.interfaces().iter().filter(|&&x| x < depth);
         overlay.add_dashed("interfaces", interfaces.map(|&x| vec![(0.0, x), (end, x)]));
         if let Some(wall) = solution.wall() {
             overlay.add_solid("fronts", front_tracks(solution, wall, unit));
         }
+        // The names stand at the end of the run, beside what is left of each layer.
+        let recession = solution.wall().and_then(|wall| wall.recession());
+        let surface = recession.map_or(0.0, |recession| recession.value);
+        overlay.add_band("ablated", 0.0, surface.min(depth));
         for (layer, name) in self.stack.names().iter().enumerate() {
-            let (top, bottom) = self.stack.span(layer).into_inner();
-            if let Some(name) = name.as_ref().filter(|_| top < depth) {
-                overlay.add_band(name, top, bottom.min(depth));
+            let span = self.stack.span(layer);
+            let top = span.start().max(surface);
+            let bottom = span.end().min(depth);
+            if let Some(name) = name.as_ref().filter(|_| top < bottom) {
+                overlay.add_band(name, top, bottom);
             }
         }
         let colour = Axis::linear("temperature (K)");
         HeatMap::new(
             title,
-            (&unit.label(), &times),
+            (&unit.axis_label(), &times),
             ("depth (m)", &depths),
             colour,
             &values,
