@@ -171,7 +171,7 @@ fn extinction_tables(model: &Model, levels: &[Level], computed: &mut Computed) -
         );
     }
     computed.caption("4", "Orders of formulation IV at τ̂ = 2. They agree with the paper's in their limit, not in their digits.");
-    computed.caption("5", "The extinction time on each mesh. It agrees with the paper's in limit and order, not in its digits.");
+    computed.caption("5", "The extinction time on each mesh. It agrees with the paper's in limit and order, not in its digits, and only with a unit and a molar mass that were recovered from this table.");
     let samples = levels.iter().map(|level| {
         (
             level.resolution.step_size(),

@@ -18,14 +18,30 @@ pub(super) fn html(outcomes: &[Outcome], machine: &str) -> String {
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <title>Parafront: reproduction report</title>\n<style>\n{style}</style>\n</head>\n<body>\n\
          <h1>Parafront: reproduction report</h1>\n\
-         <p>Every cell of the papers' numerical tables, recomputed through the libraries' public API \
-         by <code>cargo xtask reproduce</code> on {machine}. The figures are drawn from the same run.</p>\n\
+         <p>{coverage} The figures are drawn from the same run, which used the libraries' public API \
+         on {machine}.</p>\n\
          {scoreboard}<dl>\n{meanings}</dl>\n{papers}</body>\n</html>\n",
         style = include_str!("report.css"),
+        coverage = coverage(outcomes),
         machine = escape(machine),
         scoreboard = scoreboard_html(outcomes),
         papers = outcomes.iter().map(paper_html).collect::<String>(),
     )
+}
+
+/// How many of the printed cells this run has recomputed.
+fn coverage(outcomes: &[Outcome]) -> String {
+    let count = |verdict| -> usize { outcomes.iter().map(|outcome| outcome.count(verdict)).sum() };
+    let cells: usize = Verdict::ALL.map(count).iter().sum();
+    let command = "<code>cargo xtask reproduce</code>";
+    match count(Verdict::Skipped) {
+        0 => format!("{command} recomputed all {cells} cells of the tables below."),
+        skipped => format!(
+            "{command} recomputed {} of the {cells} cells of the tables below. It skipped {skipped} \
+             that come from third-party codes, whose stand-ins need <code>--full</code>.",
+            cells - skipped
+        ),
+    }
 }
 
 fn scoreboard_html(outcomes: &[Outcome]) -> String {

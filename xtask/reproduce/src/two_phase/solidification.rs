@@ -165,7 +165,8 @@ fn front_table(marches: &[March], computed: &mut Computed) -> Result<()> {
     }
     computed.caption(
         "6",
-        "The front on three meshes, and its asymptote, at the time levels of the coarsest mesh.",
+        "The front on three meshes, and its asymptote, at the time levels of the coarsest mesh. \
+         The paper states no parameters: β and κ were recovered from this table.",
     );
     computed.figure(
         "3",
