@@ -5,7 +5,7 @@ use std::env;
 use std::ffi::{OsStr, OsString};
 use std::process::ExitCode;
 
-const TASKS: [[&str; 2]; 4] = [
+const TASKS: [[&str; 2]; 5] = [
     [
         "reproduce",
         "Recompute the papers' tables and figures, and compare with the printed values",
@@ -15,6 +15,10 @@ const TASKS: [[&str; 2]; 4] = [
         "Time the solvers beside LAPACK, py-pde, SciPy and CVODE",
     ],
     ["audit", "Try the error bars on seeded random problems"],
+    [
+        "gallery",
+        "Solve the example cases, and redraw their pictures",
+    ],
     [
         "install",
         "Try the last commit as a new user would: depend on, install and run it outside the checkout",

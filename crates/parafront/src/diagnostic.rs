@@ -133,7 +133,8 @@ impl Mistake {
         self.render(severity, &Renderer::styled())
     }
 
-    pub(crate) fn plain(&self, severity: Severity) -> String {
+    /// The message with its line, and no colours.
+    pub fn plain(&self, severity: Severity) -> String {
         self.render(severity, &Renderer::plain())
     }
 

@@ -14,6 +14,7 @@ fn every_template_runs_as_it_is() {
         "oxygen",
         "diffusion",
         "taxis",
+        "heat",
     ] {
         let desk = Desk::with(
             Desk::with("")
@@ -30,24 +31,6 @@ fn every_template_runs_as_it_is() {
         assert_eq!(run.stderr, "");
         assert_eq!(run.json()["model"], model);
         assert_eq!(desk.list("."), ["case.toml"]);
-    }
-}
-
-#[test]
-fn every_example_runs() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../cases");
-    let paths = fs::read_dir(folder)
-        .unwrap()
-        .map(|entry| entry.unwrap().path());
-    let cases: Vec<PathBuf> = paths
-        .filter(|path| path.extension().is_some_and(|end| end == "toml"))
-        .collect();
-    assert!(!cases.is_empty());
-    for case in cases {
-        let run = Desk::with("")
-            .command(["run", case.to_str().unwrap(), "--set", "tolerance=1e-2"])
-            .succeeded();
-        assert_eq!(run.stderr, "");
     }
 }
 

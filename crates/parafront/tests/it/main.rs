@@ -6,6 +6,7 @@ mod exact;
 mod files;
 mod heat;
 mod inputs;
+mod manual;
 mod mistakes;
 mod outputs;
 mod page;
