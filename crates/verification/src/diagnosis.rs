@@ -79,7 +79,7 @@ impl Sequence {
         let behaviour = self.behaviour_of(finest)?;
         let [_, medium, fine] = finest.map(|sample| sample.value);
         let at_floor = (fine - medium).abs() <= ROUNDING_FLOOR * fine.abs();
-        if behaviour.0 == Diagnosis::Diverging
+        if matches!(behaviour, (Diagnosis::Diverging, _))
             && at_floor
             && self.observed_orders().iter().any(Option::is_some)
         {
@@ -90,7 +90,8 @@ impl Sequence {
 
     fn behaviour_of(&self, triple: &[Sample; 3]) -> Result<(Diagnosis, Option<f64>), Error> {
         let [coarse, medium, fine] = triple.map(|sample| sample.value);
-        let (first, second) = (finite(medium - coarse)?, finite(fine - medium)?);
+        let first = finite(medium - coarse)?;
+        let second = finite(fine - medium)?;
         if second.abs() <= self.noise_in(&triple[1..]) {
             return Ok((Diagnosis::RoundOffLimited, None));
         }

@@ -1,3 +1,5 @@
+//! Norms of arrays, and of their differences.
+
 use std::ops::{Add, Range};
 
 use crate::Error;
@@ -133,7 +135,8 @@ fn blame(error: Error, arrays: &[(&'static str, &[f64])]) -> Result<f64, Error> 
 }
 
 fn same_length(a: &[f64], b: &[f64]) -> Result<(), Error> {
-    let (expected, found) = (a.len(), b.len());
+    let expected = a.len();
+    let found = b.len();
     if expected == found {
         Ok(())
     } else {

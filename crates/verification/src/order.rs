@@ -3,6 +3,9 @@
 use crate::Error;
 use crate::error::{Allowed, finite};
 
+/// Enough to narrow the bracket of an order far below rounding.
+const BISECTIONS: usize = 128;
+
 /// The observed order from the errors against an exact solution at two step sizes, coarse first.
 ///
 /// It is negative if the error grows. An error of zero has no order and is refused.
@@ -42,7 +45,9 @@ pub(crate) fn three_grid_order(
     differences: [f64; 2],
     signs: Signs,
 ) -> f64 {
-    let (a, b) = (log_ratio([coarse, medium]), log_ratio([medium, fine]));
+    // With r₀ = e^a and r₁ = e^b the ratios of the steps, the right side is (r₀^p ∓ 1)/(1 ∓ r₁^−p).
+    let a = log_ratio([coarse, medium]);
+    let b = log_ratio([medium, fine]);
     // ln|e^x ∓ 1|, which does not overflow.
     let log_term = |x: f64| {
         x.max(0.0)
@@ -55,8 +60,9 @@ pub(crate) fn three_grid_order(
     // The slope in p is about min(a, b) or more, so the root is well inside. The bracket is
     // lopsided to keep its midpoints off p = 0, where the right side is 0/0.
     let reach = (target.abs() + (a / b).ln().abs() + 2.0) / a.min(b);
-    let (mut low, mut high) = (-std::f64::consts::E * reach, 2.0 * reach);
-    for _ in 0..128 {
+    let mut low = -std::f64::consts::E * reach;
+    let mut high = 2.0 * reach;
+    for _ in 0..BISECTIONS {
         let order = low.midpoint(high);
         if log_term(a * order) - log_term(-b * order) < target {
             low = order;

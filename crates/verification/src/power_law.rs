@@ -1,3 +1,5 @@
+//! How a cost grows with size.
+
 use crate::Error;
 use crate::error::{Allowed, at_least, finite};
 
@@ -34,7 +36,8 @@ impl PowerLaw {
                 allowed,
             });
         }
-        let ((x, x_mean), (y, y_mean)) = (centred_logs(&sizes), centred_logs(&costs));
+        let (x, x_mean) = centred_logs(&sizes);
+        let (y, y_mean) = centred_logs(&costs);
         let spread: f64 = x.iter().map(|x| x * x).sum();
         let exponent = finite(x.iter().zip(&y).map(|(x, y)| x * y).sum::<f64>() / spread)?;
         let misfit: f64 = x
@@ -56,6 +59,7 @@ impl PowerLaw {
     }
 }
 
+/// The logarithms less their mean, and that mean.
 fn centred_logs(values: &[f64]) -> (Vec<f64>, f64) {
     let mean = values.iter().map(|value| value.ln()).sum::<f64>() / values.len() as f64;
     (values.iter().map(|value| value.ln() - mean).collect(), mean)

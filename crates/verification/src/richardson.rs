@@ -25,20 +25,23 @@ impl Sequence {
         at_least(powers.len() + 1, self.samples().len())?;
         Allowed::Positive.entries("power", powers.iter().copied())?;
         if let Some(index) = (1..powers.len()).find(|&index| powers[index] <= powers[index - 1]) {
-            let (value, allowed) = (powers[index], "larger than the one before");
             return Err(Error::InvalidEntry {
                 name: "power",
                 index,
-                value,
-                allowed,
+                value: powers[index],
+                allowed: "larger than the one before",
             });
         }
         let samples = self.samples();
-        let (value, amplification) = limit(samples, powers)?;
-        let mut change = (value - limit(samples, &powers[..powers.len() - 1])?.0).abs();
+        let Limit {
+            value,
+            amplification,
+        } = limit(samples, powers)?;
+        let one_power_fewer = limit(samples, &powers[..powers.len() - 1])?;
+        let mut change = (value - one_power_fewer.value).abs();
         if samples.len() > powers.len() + 1 {
-            change =
-                change.max(2.0 * (value - limit(&samples[..samples.len() - 1], powers)?.0).abs());
+            let one_level_coarser = limit(&samples[..samples.len() - 1], powers)?;
+            change = change.max(2.0 * (value - one_level_coarser.value).abs());
         }
         let noise = self.noise_in(&samples[samples.len() - powers.len() - 1..]);
         Ok(Extrapolation {
@@ -54,9 +57,16 @@ struct Combination {
     terms: Vec<f64>,
 }
 
-/// The limit from the finest samples and the sum of its absolute weights, by Brezinski and Håvie's
+/// An extrapolated value.
+struct Limit {
+    value: f64,
+    /// The sum of its absolute weights, by which it multiplies the samples' noise.
+    amplification: f64,
+}
+
+/// The limit from the finest samples, by Brezinski and Håvie's
 /// E-algorithm: each pass combines neighbours so that one more power cancels.
-fn limit(samples: &[Sample], powers: &[f64]) -> Result<(f64, f64), Error> {
+fn limit(samples: &[Sample], powers: &[f64]) -> Result<Limit, Error> {
     let samples = &samples[samples.len() - powers.len() - 1..];
     let mut combinations: Vec<Combination> = (0..samples.len())
         .map(|own| Combination {
@@ -94,8 +104,8 @@ fn limit(samples: &[Sample], powers: &[f64]) -> Result<(f64, f64), Error> {
         .zip(samples)
         .map(|(w, sample)| w * (sample.value - finest))
         .sum();
-    Ok((
-        finite(finest + correction)?,
-        weights.iter().map(|weight| weight.abs()).sum(),
-    ))
+    Ok(Limit {
+        value: finite(finest + correction)?,
+        amplification: weights.iter().map(|weight| weight.abs()).sum(),
+    })
 }

@@ -1,3 +1,5 @@
+//! One quantity at several step sizes.
+
 use crate::Error;
 use crate::error::{Allowed, at_least};
 

@@ -142,7 +142,9 @@ impl Study {
         if let Some(relative) = index.relative {
             write!(formatter, " ({relative:.2e} relative)")?;
         }
-        if let (false, Ok(bar)) = (index.confirmed, self.sequence.error_bar()) {
+        if !index.confirmed
+            && let Ok(bar) = self.sequence.error_bar()
+        {
             write!(formatter, "; cautious bar {:.2e}", bar.absolute)?;
         }
         match self.sequence.is_asymptotic() {
