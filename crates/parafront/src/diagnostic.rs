@@ -6,6 +6,12 @@ use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet}
 
 /// A line longer than this is named but not shown.
 const LONGEST_SHOWN_LINE: usize = 10_000;
+/// A name is suggested for an unknown one if their likeness, from 0 to 1, reaches this.
+const LEAST_LIKENESS: f64 = 0.45;
+/// The likeness that is added where one name is a part of the other, as `flux` is of `heat_flux`.
+const PART_LIKENESS: f64 = 0.3;
+/// The edit distance costs the product of two lengths, so only so many characters are compared.
+const COMPARED_CHARACTERS: usize = 100;
 
 /// The text of a file or of a command-line argument.
 #[derive(Debug)]
@@ -111,17 +117,21 @@ impl Mistake {
         unknown: &str,
         known: impl IntoIterator<Item = &'a str>,
     ) -> Self {
-        let unknown: String = unknown.to_lowercase().chars().take(100).collect();
+        let unknown: String = unknown
+            .to_lowercase()
+            .chars()
+            .take(COMPARED_CHARACTERS)
+            .collect();
         let likeness = |name: &str| {
             let name = name.to_lowercase();
             let edits = strsim::normalized_damerau_levenshtein(&unknown, &name);
             let part = name.len().min(unknown.len()) > 2
                 && (name.contains(&unknown) || unknown.contains(&name));
-            edits + if part { 0.3 } else { 0.0 }
+            edits + if part { PART_LIKENESS } else { 0.0 }
         };
         let scored = known.into_iter().map(|name| (likeness(name), name));
         match scored.reduce(|best, next| if next.0 > best.0 { next } else { best }) {
-            Some((likeness, name)) if likeness >= 0.45 => {
+            Some((likeness, name)) if likeness >= LEAST_LIKENESS => {
                 self.with_help(format!("did you mean `{name}`?"))
             }
             _ => self,
@@ -133,8 +143,7 @@ impl Mistake {
         self.render(severity, &Renderer::styled())
     }
 
-    /// The message with its line, and no colours.
-    pub fn plain(&self, severity: Severity) -> String {
+    pub(crate) fn plain(&self, severity: Severity) -> String {
         self.render(severity, &Renderer::plain())
     }
 
@@ -145,7 +154,8 @@ impl Mistake {
         };
         let mut group = Group::with_title(level.primary_title(printable(&self.message)));
         if let Some(place) = &self.place {
-            let (line, name) = (place.line(), printable(&place.source.name));
+            let line = place.line();
+            let name = printable(&place.source.name);
             let span = place.span.start - line.span.start
                 ..place.span.end.min(line.span.end) - line.span.start;
             group = if line.span.len() > LONGEST_SHOWN_LINE {

@@ -35,7 +35,7 @@ fn main() -> ExitCode {
     }
 }
 
-/// Doubts about the input are told before the work starts, which may take long.
+/// Warnings about the input are told before the work starts, which may take long.
 fn with_case(
     arguments: &CaseArguments,
     command: impl FnOnce(&LoadedCase<'_>) -> Result<Outcome, Mistake>,

@@ -8,7 +8,7 @@ use std::time::Instant;
 use anyhow::{Context, Result, anyhow, bail};
 use clap::Parser;
 use clap::builder::PossibleValuesParser;
-use parafront::{CaseFile, Mistake, RunOptions, Severity, SolveOptions};
+use parafront::{CaseFile, Mistake, RunOptions, SolveOptions};
 
 /// Each case of `cases/`, and the file of its run that becomes `cases/pictures/CASE.svg`.
 const PICTURES: [(&str, &str); 13] = [
@@ -62,7 +62,7 @@ fn run(arguments: &Arguments) -> Result<()> {
 
 /// A case that users will copy may not even warn.
 fn solve(case: &Path, out: &Path) -> Result<()> {
-    let refusal = |mistake: Mistake| anyhow!(mistake.plain(Severity::Error));
+    let refusal = |mistake: Mistake| anyhow!(mistake.to_string());
     let options = RunOptions {
         solve: SolveOptions {
             out: Some(out.into()),
@@ -80,7 +80,7 @@ fn solve(case: &Path, out: &Path) -> Result<()> {
         .chain(&warnings)
         .chain(&outcome.warnings);
     if let Some(fault) = faults.next() {
-        bail!("in {}:\n{}", case.display(), fault.plain(Severity::Error));
+        bail!("in {}:\n{fault}", case.display());
     }
     Ok(())
 }

@@ -64,15 +64,15 @@ impl CaseFile {
         })
     }
 
-    /// Interprets the case and reads its tables. Doubts are added to `warnings`, also where a
+    /// Interprets the case and reads its tables. It adds to `warnings`, also where a
     /// mistake follows, which they may explain.
     ///
     /// # Errors
     /// The first mistake.
     pub fn load(&self, warnings: &mut Vec<Mistake>) -> Result<LoadedCase<'_>, Mistake> {
-        let doubts = RefCell::new(self.doubt_code_page().into_iter().collect());
-        let loaded = self.interpret(&doubts);
-        warnings.extend(doubts.into_inner());
+        let found = RefCell::new(self.code_page_warning().into_iter().collect());
+        let loaded = self.interpret(&found);
+        warnings.extend(found.into_inner());
         loaded
     }
 
@@ -117,7 +117,7 @@ impl CaseFile {
     }
 
     /// In a comment a wrong guess is harmless.
-    fn doubt_code_page(&self) -> Option<Mistake> {
+    fn code_page_warning(&self) -> Option<Mistake> {
         let beyond_ascii =
             |item: &&Item| !item.key.is_ascii() || item.text().is_ok_and(|text| !text.is_ascii());
         let items = self.code_page_guessed.then(|| self.root.descendants())?;

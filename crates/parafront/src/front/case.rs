@@ -47,7 +47,7 @@ impl Settings {
     }
 }
 
-/// Looks at a solution, and may have a doubt about the case whose document it is given.
+/// Looks at a solution, and may warn about the case whose document it is given.
 type Review = fn(&Solution, &Item) -> Option<Mistake>;
 
 pub(crate) struct FrontCase {

@@ -2,6 +2,7 @@
 
 use adi::Field;
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 
 use crate::output::{Folder, arrays};
 
@@ -34,7 +35,7 @@ impl Frames {
             let mut latest = f64::NEG_INFINITY;
             let found = (0..).map_while(|number| {
                 let title = title_of(number)?;
-                let own: f64 = title.split([' ', ',']).nth(4)?.parse().ok()?;
+                let own = time_in(&title)?;
                 let follows = latest < own && own <= time;
                 latest = own;
                 follows.then_some(Frame {
@@ -84,9 +85,10 @@ impl Frames {
     }
 
     pub(super) fn write_series(&self, folder: &mut Folder) {
-        let entry = |(label, time): &(String, f64)| serde_json::json!({ "name": vtk_name(label), "time": time });
+        let entry =
+            |(label, time): &(String, f64)| json!({ "name": vtk_name(label), "time": time });
         let entries: Vec<_> = self.listed.iter().map(entry).collect();
-        let series = serde_json::json!({ "file-series-version": "1.0", "files": entries });
+        let series = json!({ "file-series-version": "1.0", "files": entries });
         folder.write(SERIES, &mut |file| writeln!(file, "{series:#}"));
     }
 }
@@ -101,6 +103,12 @@ pub(super) fn title(time: f64, fields: &[Field]) -> String {
         (hash ^ value.to_bits()).wrapping_mul(PRIME).rotate_left(29)
     });
     format!("parafront, t = {time:?}, fingerprint {hash:016x}")
+}
+
+/// The time in a [`title`].
+fn time_in(title: &str) -> Option<f64> {
+    let (_, rest) = title.split_once("t = ")?;
+    rest.split([' ', ',']).next()?.parse().ok()
 }
 
 fn label(number: usize) -> String {

@@ -1,6 +1,6 @@
 //! Drives a grid solver from its start to its end.
 
-use std::path::Path;
+use std::{ops::ControlFlow, path::Path};
 
 use adi::{Event, Stop};
 
@@ -23,6 +23,9 @@ use crate::{
 const NODES_FOR_THREADS: usize = 30_000;
 /// No solver needs fewer arrays than this for each field.
 const ARRAYS_PER_FIELD: usize = 4;
+
+/// Sees the start and every step, and says whether to go on.
+type Observer<'a> = dyn FnMut(&dyn Simulation, &[Event]) -> ControlFlow<()> + 'a;
 
 /// The end of a run at one level of refinement.
 #[derive(serde::Serialize)]
@@ -58,14 +61,14 @@ impl GridCase {
     }
 
     pub(crate) fn solve_at(&self, case: &Case<'_>, level: i32) -> Result<Level, Mistake> {
-        let (mut simulation, intervals) = (
-            self.start(case, level, None)?,
-            self.axes.intervals_at(level)?,
-        );
+        let mut simulation = self.start(case, level, None)?;
+        let intervals = self.axes.intervals_at(level)?;
         let meter = meter_of(&*simulation, Sharpness::Cubic);
         let mut events = self.thresholds.events(&meter, &[]);
-        self.drive(&mut *simulation, &mut events, &intervals, &mut |_, _| true)
-            .map_err(|error| blame(case.root, &error))?;
+        self.drive(&mut *simulation, &mut events, &intervals, &mut |_, _| {
+            ControlFlow::Continue(())
+        })
+        .map_err(|error| blame(case.root, &error))?;
         Ok(Level {
             intervals,
             steps: simulation.steps(),
@@ -123,15 +126,19 @@ impl GridCase {
             &self.axes.intervals,
             &mut |simulation, events| {
                 let Some(recorder) = &mut recorder else {
-                    return true;
+                    return ControlFlow::Continue(());
                 };
-                let (time, fields) = (simulation.now(), simulation.fields());
+                let time = simulation.now();
+                let fields = simulation.fields();
                 recorder.step(simulation.steps().accepted, time, fields);
                 while let Some((index, _)) = pending.next_if(|&(_, &wanted)| wanted <= time) {
                     recorder.snapshot(index, time, fields);
                     save(recorder, simulation, events);
                 }
-                !recorder.folder.has_failed()
+                if recorder.folder.has_failed() {
+                    return ControlFlow::Break(());
+                }
+                ControlFlow::Continue(())
             },
         );
         if let Some(recorder) = &mut recorder {
@@ -199,10 +206,9 @@ impl GridCase {
                 }
                 _ => blame(case.root, &error),
             })?;
-        if let Some((path, _)) = resume.filter(|_| {
-            self.end_time
-                .is_some_and(|end_time| end_time < simulation.now())
-        }) {
+        if let Some((path, _)) = resume
+            && self.horizon() < simulation.now()
+        {
             return Err(saved::refusal(
                 path,
                 format!("it is at t = {}, after `end_time`", brief(simulation.now())),
@@ -218,13 +224,12 @@ impl GridCase {
         }
     }
 
-    /// `observer` sees the start and every step, and says whether to go on.
     fn drive(
         &self,
         simulation: &mut dyn Simulation,
         events: &mut [Event],
         intervals: &[usize],
-        observer: &mut dyn FnMut(&dyn Simulation, &[Event]) -> bool,
+        observer: &mut Observer<'_>,
     ) -> Result<Stop, Error> {
         let mut progress = Progress::new(self.start_time, self.end_time);
         let mut stop = if simulation.extinction_time().is_some() {
@@ -235,11 +240,14 @@ impl GridCase {
             Stop::Step
         };
         loop {
-            match (observer(simulation, events), stop) {
-                (true, Stop::Step) => stop = simulation.advance(self.horizon(), events)?,
-                (false, Stop::Step) => return Ok(Stop::Observer),
-                _ => return Ok(stop),
+            let flow = observer(simulation, events);
+            if stop != Stop::Step {
+                return Ok(stop);
             }
+            if flow.is_break() {
+                return Ok(Stop::Observer);
+            }
+            stop = simulation.advance(self.horizon(), events)?;
             progress.show(simulation.now(), || {
                 format!(
                     "step {} on {}",

@@ -36,7 +36,8 @@ pub(super) fn write(
     simulation: &dyn Simulation,
     events: &[Occurrence],
 ) {
-    let (names, history) = (serde_json::json!(names), &recorder.history);
+    let names = serde_json::json!(names);
+    let history = &recorder.history;
     recorder.folder.write_synced(FILE_NAME, &mut |file| {
         write!(
             file,

@@ -187,7 +187,8 @@ impl Item {
 
     /// This item and all inside it.
     pub(crate) fn descendants(&self) -> Vec<&Self> {
-        let (mut all, mut next) = (vec![self], 0);
+        let mut all = vec![self];
+        let mut next = 0;
         while let Some(&item) = all.get(next) {
             if let Value::Table(items) | Value::List(items) = &item.value {
                 all.extend(items);

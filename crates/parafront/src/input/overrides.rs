@@ -57,10 +57,8 @@ pub(crate) fn apply(root: &mut Item, assignment: &str) -> Result<(), Mistake> {
         table = &mut entries[index];
     }
 
-    let (path, key_place) = (
-        join(&table.path, key),
-        Place::new(&source, key_span.clone()),
-    );
+    let path = join(&table.path, key);
+    let key_place = Place::new(&source, key_span.clone());
     let entries = entries(table, &key_place)?;
     let old = entries.iter().position(|entry| entry.key == *key);
     if text.trim().is_empty() {
@@ -76,7 +74,11 @@ pub(crate) fn apply(root: &mut Item, assignment: &str) -> Result<(), Mistake> {
         key_place,
     )?;
     match old {
-        Some(index) => (entries[index].place, entries[index].value) = (value.place, value.value),
+        // The key keeps its place in the file, which tells it from one that was added.
+        Some(index) => {
+            entries[index].place = value.place;
+            entries[index].value = value.value;
+        }
         None => entries.push(value),
     }
     Ok(())
@@ -99,18 +101,11 @@ fn keys(path: &str) -> Option<Vec<(String, std::ops::Range<usize>)>> {
 
 /// If `list` holds tables, the index of the one that `key` numbers from 1, or names.
 fn listed_table(list: &Item, key: &str, at: &Place) -> Result<Option<usize>, Mistake> {
-    let Ok(
-        tables @ [
-            Item {
-                value: Value::Table(_),
-                ..
-            },
-            ..,
-        ],
-    ) = list.list()
-    else {
+    let tables = list.list().unwrap_or_default();
+    let is_table = |item: &Item| matches!(item.value, Value::Table(_));
+    if !tables.first().is_some_and(is_table) {
         return Ok(None);
-    };
+    }
     if let Ok(number) = key.parse::<usize>()
         && (1..=tables.len()).contains(&number)
     {
@@ -118,7 +113,8 @@ fn listed_table(list: &Item, key: &str, at: &Place) -> Result<Option<usize>, Mis
     }
     let names = || tables.iter().map(|table| table.get("name")?.text().ok());
     let mut called = (0..).zip(names()).filter(|&(_, name)| name == Some(key));
-    let (path, count) = (&list.path, tables.len());
+    let path = &list.path;
+    let count = tables.len();
     match (called.next(), called.next()) {
         (Some((index, _)), None) => Ok(Some(index)),
         (Some(_), Some(_)) => Err(at.mistake(format!(

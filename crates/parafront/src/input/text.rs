@@ -62,6 +62,7 @@ pub(crate) fn decode(name: String, bytes: &[u8]) -> Result<Text, Unreadable> {
     };
     let mut code_page_guessed = false;
     let text = match bytes {
+        // The signatures of zip, of Microsoft's compound files and of gzip.
         [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] | [0x1f, 0x8b, ..] => {
             return Err(Unreadable::Workbook);
         }

@@ -37,7 +37,8 @@ pub(crate) fn vtk<'a>(
         doubles(file, values, f64::to_be_bytes)?;
         writeln!(file)
     };
-    let ([nx, ny, nz], count) = (grid.shape(), grid.node_count());
+    let [nx, ny, nz] = grid.shape();
+    let count = grid.node_count();
     writeln!(file, "# vtk DataFile Version 3.0\n{title}\nBINARY")?;
     writeln!(file, "DATASET RECTILINEAR_GRID\nDIMENSIONS {nx} {ny} {nz}")?;
     for (axis, name) in Axis::ALL.into_iter().zip(["X", "Y", "Z"]) {
@@ -91,8 +92,10 @@ fn vtk_name(name: &str) -> String {
 }
 
 fn doubles(file: &mut dyn Write, values: &[f64], bytes: impl Fn(f64) -> [u8; 8]) -> io::Result<()> {
+    /// Numbers that are converted at a time, so that a large field is not copied whole.
+    const CHUNK: usize = 4096;
     let mut buffer = Vec::new();
-    values.chunks(4096).try_for_each(|chunk| {
+    values.chunks(CHUNK).try_for_each(|chunk| {
         buffer.clear();
         buffer.extend(chunk.iter().flat_map(|&value| bytes(value)));
         file.write_all(&buffer)

@@ -19,7 +19,7 @@ pub(crate) const FORMAT_VERSION: u32 = 1;
 pub struct Outcome {
     /// For standard output.
     pub text: String,
-    /// Doubts that arose after the case was read.
+    /// Warnings that arose after the case was read.
     pub warnings: Vec<Mistake>,
     /// Why the solver, or the writing of its output, could not go on. Empty on success.
     pub failures: Vec<Mistake>,

@@ -41,7 +41,7 @@ pub(crate) struct Report {
     pub(crate) steps: Steps,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) failure: Option<Mistake>,
-    /// Doubts about the results.
+    /// Warnings about the results.
     #[serde(skip)]
     pub(crate) warnings: Vec<Mistake>,
 }
@@ -200,7 +200,8 @@ impl Summary for Report {
     fn warnings(&self) -> Vec<Mistake> {
         let mut warnings = self.warnings.clone();
         if self.tolerance_met == Some(false) && self.failure.is_none() {
-            let message = "the tolerance could not be met; these are the best results, with their real error bars";
+            let message = "the tolerance could not be met; these are the best results, with \
+                           their real error bars";
             warnings.push(Mistake::new(message));
         }
         warnings

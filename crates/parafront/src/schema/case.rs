@@ -15,6 +15,6 @@ pub(crate) struct Case<'a> {
     pub(crate) inputs: Vec<PathBuf>,
     /// How each of its tables' files was read.
     pub(crate) tables: Vec<Account>,
-    /// The doubts that arose in reading it.
+    /// The warnings that arose in reading it.
     pub(crate) warnings: Vec<Mistake>,
 }

@@ -152,7 +152,8 @@ impl Reader<'_> {
         if bound == Bound::Any || !formula.variables().eq([Variable::Time]) {
             return Ok(());
         }
-        let (program, start) = (Program::new([formula]), self.start_time());
+        let program = Program::new([formula]);
+        let start = self.start_time();
         let end = self.end_time().unwrap_or(start);
         let even = (0..=CHECKED_TIMES)
             .map(|index| start + (end - start) * (index as f64 / CHECKED_TIMES as f64));

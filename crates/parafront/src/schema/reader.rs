@@ -50,7 +50,10 @@ impl<'a> Reader<'a> {
             tables: RefCell::default(),
             warnings,
         };
-        reader.scope.doubts().for_each(|doubt| reader.warn(doubt));
+        reader
+            .scope
+            .warnings()
+            .for_each(|warning| reader.warn(warning));
         reader.end_time = top.read("end_time", |item| {
             reader.bounded(item, Kind::TIME, Bound::Positive)
         })?;
@@ -70,11 +73,11 @@ impl<'a> Reader<'a> {
         Ok(reader)
     }
 
-    /// Notes a doubt about the case, once however often its key is read.
-    pub(crate) fn warn(&self, doubt: Mistake) {
+    /// Notes a warning about the case, once however often its key is read.
+    pub(crate) fn warn(&self, warning: Mistake) {
         let mut warnings = self.warnings.borrow_mut();
-        if !warnings.contains(&doubt) {
-            warnings.push(doubt);
+        if !warnings.contains(&warning) {
+            warnings.push(warning);
         }
     }
 
@@ -134,7 +137,10 @@ impl<'a> Reader<'a> {
         allowed: &dyn Fn(Variable) -> bool,
     ) -> Result<Formula, Mistake> {
         let parsed = self.scope.parse(item, kind)?;
-        parsed.doubt.into_iter().for_each(|doubt| self.warn(doubt));
+        parsed
+            .warning
+            .into_iter()
+            .for_each(|warning| self.warn(warning));
         let formula = parsed.formula;
         let clashes = |name: &&&str| self.scope.variable(name).is_some_and(allowed);
         if let Some(name) = parsed.parameters.iter().find(clashes) {
@@ -202,7 +208,8 @@ impl<'a> Reader<'a> {
         for element in item.list()? {
             let value = self.bounded(element, kind, bound)?;
             if let Some(&before) = values.last().filter(|&&before| value <= before) {
-                let (value, before) = (brief(value), brief(before));
+                let value = brief(value);
+                let before = brief(before);
                 return Err(element.mistake(format!(
                     "is out of order: {value} does not come after {before}"
                 )));

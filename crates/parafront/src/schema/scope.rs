@@ -20,6 +20,9 @@ use crate::{
     units::{Kind, Unit, UnitError},
 };
 
+/// A formula that ends like this was meant as the name of a table's file.
+const TABLE_ENDINGS: [&str; 5] = [".csv", ".txt", ".xlsx", ".ods", ".epw"];
+
 /// A model's variables, by the names that its formulas use.
 pub(crate) type Variables = Vec<(String, Variable)>;
 
@@ -39,7 +42,7 @@ pub(super) struct Parsed<'a> {
     pub(super) parameters: Vec<&'a str>,
     /// Whether a unit went into it, its own or a parameter's.
     is_converted: bool,
-    pub(super) doubt: Option<Mistake>,
+    pub(super) warning: Option<Mistake>,
 }
 
 enum Refusal {
@@ -102,23 +105,23 @@ impl<'a> Scope<'a> {
         found.map(|&(_, variable)| variable)
     }
 
-    /// The doubts about the parameters' own definitions.
-    pub(super) fn doubts(&self) -> impl Iterator<Item = Mistake> {
+    /// The warnings about the parameters' own definitions.
+    pub(super) fn warnings(&self) -> impl Iterator<Item = Mistake> {
         self.parameters
             .values()
-            .filter_map(|parsed| parsed.doubt.clone())
+            .filter_map(|parsed| parsed.warning.clone())
     }
 
-    /// A parameter that only `--set` knows and nothing uses is a slip that would make every run of
+    /// A parameter that only `--set` knows and nothing uses is a typo that would make every run of
     /// a sweep the same.
     pub(super) fn check_overrides_are_used(&self) -> Result<(), Mistake> {
         let used = self.used_parameters.borrow();
-        let is_slip = |item: &&Item| overrides::added(item) && !used.contains(item.key.as_str());
-        match self.definitions.iter().find(is_slip) {
-            Some(slip) => Err(slip
+        let is_typo = |item: &&Item| overrides::added(item) && !used.contains(item.key.as_str());
+        match self.definitions.iter().find(is_typo) {
+            Some(typo) => Err(typo
                 .key_place
-                .mistake(format!("no formula uses `{}`", slip.path))
-                .with_nearest(&slip.key, used.iter().map(String::as_str))),
+                .mistake(format!("no formula uses `{}`", typo.path))
+                .with_nearest(&typo.key, used.iter().map(String::as_str))),
             None => Ok(()),
         }
     }
@@ -169,7 +172,7 @@ impl<'a> Scope<'a> {
                 .iter()
                 .any(|name| self.parameters[name].is_converted),
             parameters,
-            doubt: None,
+            warning: None,
         }
     }
 
@@ -197,10 +200,8 @@ impl<'a> Scope<'a> {
         let is_call = function_names().any(|name| name == first_word) && tail.contains('(');
         let is_doubtful = is_name && (kind == Kind::ANY || kind.unit(tail).is_err());
         let parsed = self.without_unit(item, head);
-        let (Ok(mut parsed), true) = (
-            parsed,
-            is_junction && !(has_number || is_call || is_doubtful),
-        ) else {
+        let starts_unit = is_junction && !(has_number || is_call || is_doubtful);
+        let Some(mut parsed) = parsed.ok().filter(|_| starts_unit) else {
             return Err(Refusal::Syntax(error));
         };
         let place = place_in(item, head.len()..head.len() + tail.len());
@@ -222,9 +223,9 @@ impl<'a> Scope<'a> {
             ));
         }
         if !unit.is_si() && !parsed.parameters.is_empty() && is_sum(head) {
-            let doubt =
+            let warning =
                 place.mistake("this unit applies to the whole sum, not only to its last term");
-            parsed.doubt = Some(doubt.with_help("if that is meant, put the sum in brackets"));
+            parsed.warning = Some(warning.with_help("if that is meant, put the sum in brackets"));
         }
         parsed.formula = match parsed.formula.as_constant() {
             Some(value) => Formula::constant(unit.to_si(value)),
@@ -250,9 +251,9 @@ impl<'a> Scope<'a> {
             kind.check(*unit, written).map_err(complaint)?;
             parsed.unit.clone_from(&parameter.unit);
         } else if kind == Kind::TEMPERATURE && self.misuses_degrees(text, &parsed) {
-            let doubt = item.mistake("seems to use a parameter in °C or °F as a difference");
+            let warning = item.mistake("seems to use a parameter in °C or °F as a difference");
             let help = "such a parameter is absolute, so 10 °C is 283.15; write a difference in K";
-            parsed.doubt = Some(doubt.with_help(help));
+            parsed.warning = Some(warning.with_help(help));
         }
         Ok(parsed)
     }
@@ -291,7 +292,9 @@ impl<'a> Scope<'a> {
         let message = format!("bad formula for `{}`: {problem}", item.path);
         let mistake = place_in(item, span.clone()).mistake(message);
         let variables = || self.variables.iter().map(|(name, _)| name.as_str());
-        let is_file = |ending: &&str| text.to_lowercase().ends_with(ending);
+        let is_file = TABLE_ENDINGS
+            .iter()
+            .any(|ending| text.to_lowercase().ends_with(ending));
         // In `0.5/d` the `d` may be a parameter that is missing, so it is not taken for a day.
         let is_rate = |name: &str| {
             let dividend = text[..span.start].trim_end().strip_suffix('/');
@@ -299,15 +302,15 @@ impl<'a> Scope<'a> {
             is_number && Kind::TIME.unit(name).is_ok()
         };
         match problem {
-            Problem::UnknownName(_) if [".csv", ".txt", ".xlsx", ".ods", ".epw"].iter().any(is_file) => {
+            Problem::UnknownName(_) if is_file => {
                 mistake.with_help(format!("a table is written {{ file = \"{text}\" }}"))
             }
             Problem::UnknownName(name) if function_names().any(|function| function == name) => {
                 mistake.with_help(format!("a function takes brackets: {name}(…)"))
             }
-            Problem::UnknownName(name) if is_rate(name) => {
-                mistake.with_help(format!("a rate is written with a 1, as in \"0.5 1/{name}\""))
-            }
+            Problem::UnknownName(name) if is_rate(name) => mistake.with_help(format!(
+                "a rate is written with a 1, as in \"0.5 1/{name}\""
+            )),
             Problem::UnknownName(name) => {
                 let parameters = self.definitions.iter().map(|item| item.key.as_str());
                 let help = format!(
@@ -320,9 +323,14 @@ impl<'a> Scope<'a> {
             }
             Problem::UnknownFunction(name) => mistake
                 .with_nearest(name, function_names())
-                .with_help(format!("the functions are {}", list(function_names(), "and"))),
+                .with_help(format!(
+                    "the functions are {}",
+                    list(function_names(), "and")
+                )),
             Problem::MissingOperator if text[span.start..].starts_with(char::is_alphabetic) => {
-                mistake.with_help("a unit can only end a formula; inside one, use a parameter such as tau = \"5 min\"")
+                let help = "a unit can only end a formula; inside one, use a parameter such as \
+                            tau = \"5 min\"";
+                mistake.with_help(help)
             }
             _ => mistake,
         }
@@ -331,8 +339,10 @@ impl<'a> Scope<'a> {
 
 /// Each key has noise of its own, by the FNV-1a hash of its path.
 fn noise_of(item: &Item) -> Variable {
-    let mix = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
-    Variable::Noise(item.path.bytes().fold(0xcbf2_9ce4_8422_2325, mix))
+    const OFFSET_BASIS: u64 = 0xcbf2_9ce4_8422_2325;
+    const PRIME: u64 = 0x0100_0000_01b3;
+    let mix = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(PRIME);
+    Variable::Noise(item.path.bytes().fold(OFFSET_BASIS, mix))
 }
 
 /// Where bytes of an item's text stand in its file. With escapes in the text, that is not known.

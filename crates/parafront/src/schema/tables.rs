@@ -50,11 +50,19 @@ impl Reader<'_> {
             entries,
         };
         table.put_in_order()?;
+        let is_file_of_temperatures =
+            bound == Bound::Temperature && matches!(item.value, Value::Table(_));
         for entry in &table.entries {
-            bound.check(entry.value, item, &entry.value_place, "").map_err(|mistake| match (bound, &item.value) {
-                (Bound::Temperature, Value::Table(_)) => mistake.with_help("if the file is in °C, add unit = \"°C\"; if this marks a gap, add it as `missing`"),
-                _ => mistake,
-            })?;
+            let Err(mistake) = bound.check(entry.value, item, &entry.value_place, "") else {
+                continue;
+            };
+            let help =
+                "if the file is in °C, add unit = \"°C\"; if this marks a gap, add it as `missing`";
+            return Err(if is_file_of_temperatures {
+                mistake.with_help(help)
+            } else {
+                mistake
+            });
         }
         Ok(Some(table))
     }
@@ -89,9 +97,9 @@ impl Reader<'_> {
             end_time: self.end_time().unwrap_or(f64::INFINITY),
             number: &|item, kind| self.number(item, kind),
         };
-        let mut doubts = Vec::new();
-        let outcome = table::read(&name, &bytes, &request, &mut doubts);
-        doubts.into_iter().for_each(|doubt| self.warn(doubt));
+        let mut warnings = Vec::new();
+        let outcome = table::read(&name, &bytes, &request, &mut warnings);
+        warnings.into_iter().for_each(|warning| self.warn(warning));
         let (entries, account) = outcome?;
         // A key such as `boundary.all` is read once for each side.
         let mut accounts = self.tables.borrow_mut();
@@ -165,37 +173,48 @@ impl Table<'_> {
         let (start, end) = span.into_inner();
         let path = &self.item.path;
         let slack = ROUNDING * (end - start);
-        let (symbol, too_late, too_soon, remedy) = match self.argument {
-            Argument::Time => (
-                "t",
-                "after the run does",
-                "`end_time`",
-                "extend the table, or end the run sooner",
-            ),
-            _ => ("x", "below the top", "the depth", "extend the table"),
-        };
+        let is_in_time = self.argument == Argument::Time;
+        let symbol = if is_in_time { "t" } else { "x" };
         let first = &self.entries[0];
         if first.argument > start + slack {
+            let too_late = if is_in_time {
+                "after the run does"
+            } else {
+                "below the top"
+            };
             let message = format!(
                 "the table for `{path}` starts at {symbol} = {}, {too_late}",
                 brief(first.argument)
             );
             let mut help = format!("add a row for {symbol} = {}", brief(start));
-            if self.argument == Argument::Time && self.item.get("file").is_some() {
-                help += ", or say with `start` which time of the file is t = 0; for a spreadsheet's day numbers, add date_format = \"excel\"";
+            if is_in_time && self.item.get("file").is_some() {
+                help += ", or say with `start` which time of the file is t = 0; for a \
+                         spreadsheet's day numbers, add date_format = \"excel\"";
             }
             return Err(first.argument_place.mistake(message).with_help(help));
         }
         let last = &self.entries[self.entries.len() - 1];
         if last.argument < end - slack {
+            let limit = if is_in_time {
+                "`end_time`"
+            } else {
+                "the depth"
+            };
             let message = format!(
-                "the table for `{path}` ends at {symbol} = {}, before {too_soon} = {}",
+                "the table for `{path}` ends at {symbol} = {}, before {limit} = {}",
                 brief(last.argument),
                 brief(end)
             );
+            let remedy = if is_in_time {
+                "extend the table, or end the run sooner"
+            } else {
+                "extend the table"
+            };
             return Err(last.argument_place.mistake(message).with_help(remedy));
         }
-        let (first, last) = (first.argument, last.argument);
+        // What is missing is rounding, so the ends are stretched over it.
+        let first = first.argument;
+        let last = last.argument;
         for entry in &mut self.entries {
             if entry.argument == first {
                 entry.argument = first.min(start);

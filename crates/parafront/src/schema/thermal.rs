@@ -52,7 +52,8 @@ impl<L> FaceLoads<L> {
         mut load: impl FnMut(LoadKey<'_>) -> Result<L, Mistake>,
     ) -> Result<Self, Mistake> {
         if !matches!(item.value, Value::Table(_)) {
-            let help = "a face can also be a table with `temperature`, or any of `flux`, `convection` and `radiation`";
+            let help = "a face can also be a table with `temperature`, or any of `flux`, \
+                        `convection` and `radiation`";
             item.choice(&[("insulated", ())])
                 .map_err(|mistake| mistake.with_help(help))?;
             return Ok(Self::Exchange {
@@ -113,10 +114,9 @@ impl Reader<'_> {
     ) -> Result<Material, Mistake> {
         let melting = section.read("melting", |item| self.melting(item))?;
         let of_melting = ["solid", "liquid", "initial_phase"];
-        if let (None, Some(item)) = (
-            melting,
-            of_melting.iter().find_map(|key| section.optional(key)),
-        ) {
+        if melting.is_none()
+            && let Some(item) = of_melting.iter().find_map(|key| section.optional(key))
+        {
             return Err(item
                 .key_place
                 .mistake(format!("`{}` has no meaning without `melting`", item.path)));

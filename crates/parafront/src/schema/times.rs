@@ -65,10 +65,8 @@ pub(crate) fn output_times(output: Section<'_>, reader: &Reader<'_>) -> Result<V
         Some(item) if item.list()?.len() > limits::OUTPUT_TIMES => Err(too_many(item)),
         Some(item) => {
             let times = reader.rising(item, Kind::TIME, Bound::NonNegative)?;
-            let (start_time, end_time) = (
-                reader.start_time(),
-                reader.end_time().unwrap_or(f64::INFINITY),
-            );
+            let start_time = reader.start_time();
+            let end_time = reader.end_time().unwrap_or(f64::INFINITY);
             for (element, &time) in item.list()?.iter().zip(&times) {
                 if time < start_time {
                     return Err(

@@ -49,7 +49,7 @@ impl Arguments<'_> {
     ) -> Result<(Candidate, Values), Mistake> {
         let mut readings = self.readings(candidates)?;
         let index = if readings.iter().any(Reading::is_in_order) {
-            // A slip in the likeliest column is reported, and not passed over for a lesser one.
+            // A typo in the likeliest column is reported, and not passed over for a lesser one.
             let is_likeliest = |reading: &Reading| {
                 self.is_named_outright(reading.candidate) && !reading.is_constant()
             };
@@ -65,7 +65,7 @@ impl Arguments<'_> {
     }
 
     /// One or more. Numbers that count the time need no help from a doubtful stamp, and a `start`
-    /// fits only one kind of column. Any other candidate that fails may hide a slip.
+    /// fits only one kind of column. Any other candidate that fails may hide a typo.
     fn readings(&self, candidates: &[Candidate]) -> Result<Vec<Reading>, Mistake> {
         let mut readings = Vec::new();
         let mut failures = Vec::new();
@@ -172,7 +172,8 @@ impl Arguments<'_> {
             index,
             kind: request.argument.kind(),
             mark: self.mark,
-            unit_key: ("argument_unit", request.keys.optional("argument_unit")),
+            unit_key: "argument_unit",
+            stated_unit: request.keys.optional("argument_unit"),
             scale: None,
         };
         request.refuse(

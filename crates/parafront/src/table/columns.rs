@@ -59,115 +59,109 @@ pub(super) fn choose(
         Argument::Time => Source::all(block, format, request.end_time),
         _ => Vec::new(),
     };
-    let mut named: Vec<Candidate> = Vec::new();
-    let is_part = |column: &usize| {
-        sources
-            .iter()
-            .any(|source| source.columns().contains(column))
-    };
-    for column in block
-        .columns_of(Class::Number)
-        .filter(|column| !is_part(column) && block.format != Format::Weather)
-    {
-        // Further right, a lone `h` or `min` is the name of a quantity.
-        let is_first = || {
-            block
-                .columns_of(Class::Number)
-                .take_while(|&other| other < column)
-                .all(|other| {
-                    is_counter(block, other)
-                        && Some(column) != block.columns_of(Class::Number).last()
-                })
-        };
-        let is_lone_unit = |heading: &Heading| {
-            !heading.is_unit
-                && heading.text.len() <= "min".len()
-                && heading
-                    .text
-                    .chars()
-                    .all(|letter| letter.is_ascii_alphabetic())
-                && request.argument.kind().unit(&heading.text).is_ok()
-        };
-        if block.over(column).any(|heading| {
-            heading::names(&heading.text, request.argument)
-                && (!is_lone_unit(heading) || is_first())
-        }) {
-            named.push(Candidate::Numbers(column));
-        }
-    }
+    let headed = headed_as_argument(block, &sources, request.argument);
+    let mut named: Vec<Candidate> = headed.into_iter().map(Candidate::Numbers).collect();
     named.extend(sources.iter().copied().map(Candidate::Stamps));
     named.retain(|candidate| values.is_none_or(|values| !candidate.columns().contains(&values)));
 
-    let arguments = match request.keys.optional("argument") {
+    let mut arguments = match request.keys.optional("argument") {
         Some(item) => vec![stated(block, item, &sources, request.argument)?],
-        None if named.is_empty() => vec![Candidate::Numbers(unnamed(
-            block,
-            values,
-            request.argument,
-            remarks,
-        )?)],
+        None if named.is_empty() => {
+            let column = unnamed(block, values, request.argument, remarks)?;
+            vec![Candidate::Numbers(column)]
+        }
         None => likely(block, &named, values),
     };
     if let Some(values) = values {
         if arguments[0].columns().contains(&values) {
-            return Err(request
-                .keys
-                .required("column")?
-                .mistake(format!("is the column of the {}", request.argument.name())));
+            let complaint = format!("is the column of the {}", request.argument.name());
+            return Err(request.keys.required("column")?.mistake(complaint));
         }
         return Ok(Choice { arguments, values });
     }
-    let others = |taken: &[Candidate]| -> Vec<usize> {
-        let is_free = |column: &usize| {
-            taken
-                .iter()
-                .all(|candidate| !candidate.columns().contains(column))
-        };
-        let is_stray = |&column: &usize| {
-            block.name(column).is_none() && 2 * block.cells(column).count() < block.data.len()
-        };
-        let all: Vec<usize> = block
-            .columns_of(Class::Number)
-            .filter(|column| is_free(column) && !is_stray(column))
-            .collect();
-        let measured: Vec<usize> = all
-            .iter()
-            .copied()
-            .filter(|&column| !is_counter(block, column))
-            .collect();
-        if measured.is_empty() { all } else { measured }
-    };
-    let mut arguments = arguments;
-    let mut free = others(&[&arguments[..], &named].concat());
+    let mut free = value_columns(block, &[&arguments[..], &named].concat());
     if free.is_empty() {
         // The values' heading may resemble the argument's, as `k (W/m/K) at T` does.
         arguments.truncate(1);
-        free = others(&arguments);
+        free = value_columns(block, &arguments);
     }
-    let first = block.data[0].whole();
     match free[..] {
         [values] => Ok(Choice { arguments, values }),
-        [] => Err(first.mistake(format!(
-            "this row does not hold a {} and a value",
-            request.argument.name()
-        ))),
-        _ => {
-            let names: Vec<&str> = free
-                .iter()
-                .filter_map(|&column| Some(block.name(column)?.text.as_str()))
-                .collect();
-            let mistake = first
-                .mistake(format!("the table has {} columns of values", free.len()))
-                .with_help(format!(
-                    "choose one by its heading or number: {{ file = \"…\", column = {} }}",
-                    free[0] + 1
-                ));
-            Err(if names.is_empty() {
-                mistake.with_help("with decimal commas, separate the columns by semicolons")
-            } else {
-                mistake.with_help(format!("their headings are {}", list(names, "and")))
-            })
-        }
+        [] => Err(too_few_columns(block, request.argument)),
+        _ => Err(too_many_columns(block, &free)),
+    }
+}
+
+/// The columns of numbers whose headings name the argument, apart from those that make up stamps.
+fn headed_as_argument(block: &Block, sources: &[Source], argument: Argument) -> Vec<usize> {
+    if block.format == Format::Weather {
+        return Vec::new();
+    }
+    let numeric: Vec<usize> = block.columns_of(Class::Number).collect();
+    let in_stamps: Vec<usize> = sources.iter().flat_map(Source::columns).collect();
+    // Only counters stand to its left, and if any does, it is not the last column.
+    let is_first = |column: usize| {
+        let mut to_the_left = numeric.iter().take_while(|&&other| other < column);
+        to_the_left.all(|&other| is_counter(block, other) && numeric.last() != Some(&column))
+    };
+    let is_lone_unit = |heading: &Heading| {
+        let text = &heading.text;
+        let is_short_word =
+            text.len() <= "min".len() && text.chars().all(|letter| letter.is_ascii_alphabetic());
+        !heading.is_unit && is_short_word && argument.kind().unit(text).is_ok()
+    };
+    // Further right, a lone `h` or `min` is the name of a quantity.
+    let is_headed = |column: usize| {
+        block.over(column).any(|heading| {
+            heading::names(&heading.text, argument) && (!is_lone_unit(heading) || is_first(column))
+        })
+    };
+    let columns = numeric.iter().copied();
+    columns
+        .filter(|&column| !in_stamps.contains(&column) && is_headed(column))
+        .collect()
+}
+
+/// The columns of numbers that are not `taken`. Counters are among them only if no other is.
+fn value_columns(block: &Block, taken: &[Candidate]) -> Vec<usize> {
+    let taken: Vec<usize> = taken.iter().flat_map(Candidate::columns).collect();
+    // Remarks in the margin have no heading, and fill under half of their column.
+    let is_margin = |column: usize| {
+        block.name(column).is_none() && 2 * block.cells(column).count() < block.data.len()
+    };
+    let free: Vec<usize> = block
+        .columns_of(Class::Number)
+        .filter(|&column| !taken.contains(&column) && !is_margin(column))
+        .collect();
+    let measured = without_counters(block, &free);
+    if measured.is_empty() { free } else { measured }
+}
+
+fn without_counters(block: &Block, columns: &[usize]) -> Vec<usize> {
+    let is_measured = |&column: &usize| !is_counter(block, column);
+    columns.iter().copied().filter(is_measured).collect()
+}
+
+fn too_few_columns(block: &Block, argument: Argument) -> Mistake {
+    let message = format!("this row does not hold a {} and a value", argument.name());
+    block.data[0].whole().mistake(message)
+}
+
+fn too_many_columns(block: &Block, columns: &[usize]) -> Mistake {
+    let message = format!("the table has {} columns of values", columns.len());
+    let help = format!(
+        "choose one by its heading or number: {{ file = \"…\", column = {} }}",
+        columns[0] + 1
+    );
+    let mistake = block.data[0].whole().mistake(message).with_help(help);
+    let names: Vec<&str> = columns
+        .iter()
+        .filter_map(|&column| Some(block.name(column)?.text.as_str()))
+        .collect();
+    if names.is_empty() {
+        mistake.with_help("with decimal commas, separate the columns by semicolons")
+    } else {
+        mistake.with_help(format!("their headings are {}", list(names, "and")))
     }
 }
 
@@ -210,8 +204,10 @@ fn stated(
             .iter()
             .map(|item| find(block, item))
             .collect::<Result<_, _>>()?;
-        let source = Source::listed(block, &columns);
-        return source.map(Candidate::Stamps).ok_or_else(|| item.must_be("the columns of a date and a time, or of the year, month, day, hour, minute and second"));
+        let expected =
+            "the columns of a date and a time, or of the year, month, day, hour, minute and second";
+        let source = Source::listed(block, &columns).ok_or_else(|| item.must_be(expected))?;
+        return Ok(Candidate::Stamps(source));
     }
     let column = find(block, item)?;
     let source = sources
@@ -248,11 +244,7 @@ fn unnamed(
         .filter(|&column| Some(column) != values)
         .collect();
     let needed = if values.is_some() { 1 } else { 2 };
-    let measured: Vec<usize> = columns
-        .iter()
-        .copied()
-        .filter(|&column| !is_counter(block, column))
-        .collect();
+    let measured: Vec<usize> = without_counters(block, &columns);
     let is_unfit = |column: usize| {
         block.over(column).any(|heading| {
             matches!(
@@ -269,41 +261,43 @@ fn unnamed(
         columns = measured;
     }
     if columns.len() < needed {
-        let mistake = block.data[0]
-            .whole()
-            .mistake(format!("this row does not hold a {name} and a value"));
-        return Err(mistake.with_help(
+        return Err(too_few_columns(block, argument).with_help(
             "a date must have a day, a month and a year, and can only stand for a time",
         ));
     }
     let first = columns[0];
     let possible: Vec<usize> = columns.iter().copied().filter(can_be).collect();
-    let doubt = |column: usize, message: String| {
-        block.place(column).mistake(message).with_help(help(column))
+    let mut warn = |column: usize, message: String| {
+        let warning = block.place(column).mistake(message).with_help(help(column));
+        remarks.warnings.push(warning);
+        Ok(column)
+    };
+    if is_counter(block, first) && block.name(first).is_some() {
+        let label = block.label(first);
+        let message = format!("column {label} seems to count the rows, but is read as the {name}");
+        return warn(first, message);
+    }
+    if columns.len() == needed || values.is_none() {
+        return Ok(first);
+    }
+    let read_as_it = |column| {
+        let label = block.label(column);
+        format!("no heading names the {name}; column {label} is read as it")
     };
     match possible[..] {
-        _ if is_counter(block, first) && block.name(first).is_some() => {
-            remarks.warnings.push(doubt(
-                first,
-                format!(
-                    "column {} seems to count the rows, but is read as the {name}",
-                    block.label(first)
-                ),
-            ));
-        }
-        _ if columns.len() == needed || values.is_none() => {}
         [chosen, rival, ..] => {
-            let [one, other] = [chosen, rival].map(|column| block.label(column));
-            remarks.warnings.push(doubt(chosen, format!("no heading names the {name}; column {one} is read as it, but {other} could be it too")));
-            return Ok(chosen);
+            let rival = block.label(rival);
+            warn(
+                chosen,
+                format!("{}, but {rival} could be it too", read_as_it(chosen)),
+            )
         }
-        [only] if only != first => {
-            remarks.warnings.push(doubt(only, format!("no heading names the {name}; column {} is read as it, being the only one in order", block.label(only))));
-            return Ok(only);
-        }
-        _ => {}
+        [only] if only != first => warn(
+            only,
+            format!("{}, being the only one in order", read_as_it(only)),
+        ),
+        _ => Ok(first),
     }
-    Ok(first)
 }
 
 fn is_rising_or_falling(block: &Block, column: usize) -> bool {
@@ -315,13 +309,10 @@ fn is_rising_or_falling(block: &Block, column: usize) -> bool {
 fn is_counter(block: &Block, column: usize) -> bool {
     let is_named = match block.name(column) {
         Some(name) => {
-            name.text == "#"
-                || heading::words(&name.text)
-                    .iter()
-                    .filter(|word| word.parse::<u32>().is_err())
-                    .map(|word| COUNTERS.contains(&word.as_str()))
-                    .reduce(|all, next| all && next)
-                    == Some(true)
+            let mut words = heading::words(&name.text);
+            words.retain(|word| word.parse::<u32>().is_err());
+            let all_count = words.iter().all(|word| COUNTERS.contains(&word.as_str()));
+            name.text == "#" || !words.is_empty() && all_count
         }
         None => {
             !block.headings.is_empty() && block.columns_of(Class::Number).next() == Some(column)
@@ -349,6 +340,7 @@ fn find(block: &Block, item: &Item) -> Result<usize, Mistake> {
     };
     let words = heading::words(wanted);
     let is_bare = !wanted.contains(['(', '[']) && !words.is_empty();
+    // Ever looser ways to match a heading. The first that fits any column decides.
     let tests: [&dyn Fn(&str) -> bool; 6] = [
         &|text| text == wanted,
         &|text| text.to_lowercase() == wanted.to_lowercase(),

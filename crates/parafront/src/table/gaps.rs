@@ -88,10 +88,10 @@ pub(super) fn filled_rows(
     }
     if let Some(position) = suspected_marker(&written) {
         let number = brief(written[position]);
-        let doubt = data[filled[position]].place(column.index).mistake(format!(
+        let warning = data[filled[position]].place(column.index).mistake(format!(
             "{number} is read as a value, but is a common mark for a missing one"
         ));
-        remarks.warnings.push(doubt.with_help(format!(
+        remarks.warnings.push(warning.with_help(format!(
             "if it is one, add missing = {number} and gaps = \"skip\""
         )));
     }

@@ -108,6 +108,7 @@ pub(super) fn names(text: &str, argument: Argument) -> bool {
     };
     match unit(text, argument.kind(), false) {
         Found::Unit(_, written) => {
+            // A `k` is a conductivity and not a kelvin, and `Min` is a statistic.
             written != "k" && !(argument == Argument::Time && written == "Min")
         }
         Found::Unfit(UnitError::WrongKind { .. }) => false,
@@ -217,16 +218,18 @@ fn candidate(before: &str, words: &str, after: &str, kind: Kind) -> Found {
     let is_announced = name.ends_with(['/', ',']) || name.ends_with(" in");
     let is_letter = words.chars().count() == 1 && words.is_ascii();
     let is_compound = words.contains('/') && words.len() > 3;
-    // In `at 2 m` and `10 min mean` the unit is that number's, and in `W/m` the `m` is no unit alone.
     let last_word = name.rsplit([' ', '_']).next().unwrap_or_default();
-    let is_taken = last_word.parse::<f64>().is_ok() && kind != Kind::TEMPERATURE && !is_compound
-        || last_word
-            .strip_suffix('/')
-            .is_some_and(|above| above.len() > 1 && Kind::ANY.unit(above).is_ok())
-        || last_word == "per";
+    // In `at 2 m` and `10 min mean` the unit is that number's.
+    let follows_number =
+        last_word.parse::<f64>().is_ok() && kind != Kind::TEMPERATURE && !is_compound;
+    // In `W/m` the `m` is no unit alone.
+    let numerator = last_word.strip_suffix('/');
+    let is_denominator = last_word == "per"
+        || numerator.is_some_and(|above| above.len() > 1 && Kind::ANY.unit(above).is_ok());
+    // Not an inch, a year or a degree Rankine.
     let is_english = words.eq_ignore_ascii_case("in") && !after.is_empty()
         || ["a", "r"].contains(&words.to_lowercase().as_str()) && !is_announced;
-    if words.starts_with(char::is_numeric) || is_taken || is_english {
+    if words.starts_with(char::is_numeric) || follows_number || is_denominator || is_english {
         return Found::Nothing;
     }
     if [Kind::ANY, Kind::NUMBER].contains(&kind) {
@@ -242,25 +245,9 @@ fn candidate(before: &str, words: &str, after: &str, kind: Kind) -> Found {
     if kind == Kind::TIME && ["month", "months"].contains(&words.to_lowercase().as_str()) {
         return Found::Unfit(UnitError::Unknown(words.into()));
     }
-    // Names that must be identifiers lose their slash: `kW_m2`, `Wm2`.
-    let slashes = words
-        .char_indices()
-        .skip(1)
-        .filter(|_| !is_compound && words.len() <= 12 && kind.si_unit().contains('/'));
-    let respelled = slashes.map(|(index, _)| {
-        format!(
-            "{}/{}",
-            &words[..index],
-            words[index..].trim_start_matches('.')
-        )
-    });
     let own = kind.unit(words);
-    let Some(unit) = own
-        .as_ref()
-        .ok()
-        .copied()
-        .or_else(|| respelled.into_iter().find_map(|text| kind.unit(&text).ok()))
-    else {
+    let respelled = || with_slash(words, kind).filter(|_| !is_compound);
+    let Some(unit) = own.as_ref().ok().copied().or_else(respelled) else {
         return match own {
             Err(error @ UnitError::Ambiguous(_)) => Found::Unfit(error),
             Err(error @ UnitError::WrongKind { .. })
@@ -276,10 +263,27 @@ fn candidate(before: &str, words: &str, after: &str, kind: Kind) -> Found {
         || is_announced
         || is_capital_suffix
         || name.to_lowercase().contains("temp");
-    if is_letter && !unit.is_si() && !(is_sure && after.trim_start_matches('_').len() != 1) {
+    // As in `temp_C_2`, where the letter may label a sensor.
+    let is_numbered = after.trim_start_matches('_').len() == 1;
+    if is_letter && !unit.is_si() && (!is_sure || is_numbered) {
         return Found::Doubtful(words.into());
     }
     Found::Unit(unit, words.into())
+}
+
+/// Names that must be identifiers lose their slash, as in `kW_m2` and `Wm2`. This is the first unit
+/// that putting one back gives.
+fn with_slash(words: &str, kind: Kind) -> Option<Unit> {
+    /// Bytes. Longer words are not tried, since one of their many cuts may fit by chance.
+    const LONGEST: usize = 12;
+    if words.len() > LONGEST || !kind.si_unit().contains('/') {
+        return None;
+    }
+    words.char_indices().skip(1).find_map(|(index, _)| {
+        let (above, below) = words.split_at(index);
+        let below = below.trim_start_matches('.');
+        kind.unit(&format!("{above}/{below}")).ok()
+    })
 }
 
 /// Whether a heading has a power of ten outside its unit. Tables differ on whether the numbers have

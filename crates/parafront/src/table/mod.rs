@@ -10,18 +10,19 @@
 //! | `heading` | The name and the unit in a heading |
 //! | `layout` | Which rows are data, and which are their headings |
 //! | `time` | From dates and times of day to seconds |
-//! | `columns`, `values`, `gaps`, `arguments` | Which two columns are meant, and their numbers in SI |
-//! | `doubts`, `read`, `account` | The whole, and the record of how it was read |
+//! | `columns`, `values`, `column_unit`, `gaps`, `arguments` | Which two columns are meant, and their numbers in SI |
+//! | `plausibility`, `account`, `read` | The whole, and the record of how it was read |
 
 mod account;
 mod arguments;
+mod column_unit;
 mod columns;
-mod doubts;
 mod formats;
 mod gaps;
 mod heading;
 mod layout;
 mod numbers;
+mod plausibility;
 mod read;
 mod request;
 mod row;

@@ -59,7 +59,8 @@ pub(super) fn split_unit(cell: &str) -> Option<(&str, &str)> {
     // The first letter may be that of an exponent.
     let letters = cell.match_indices(|sign: char| sign.is_alphabetic() || "°%℃℉".contains(sign));
     letters.take(2).find_map(|(index, _)| {
-        let (number, unit) = (cell[..index].trim_end(), &cell[index..]);
+        let number = cell[..index].trim_end();
+        let unit = &cell[index..];
         (is_number(number) && Kind::ANY.unit(unit).is_ok()).then_some((number, unit))
     })
 }
@@ -98,6 +99,17 @@ fn respell(cell: &str) -> Cow<'_, str> {
     }
 }
 
+/// Whether these are the groups of one number. In India all but the last have two digits.
+fn are_thousands(groups: &[&str], may_be_indian: bool) -> bool {
+    let [first, middle @ .., last] = groups else {
+        return false;
+    };
+    let have = |digits: usize| {
+        (1..=digits).contains(&first.len()) && middle.iter().all(|group| group.len() == digits)
+    };
+    !first.starts_with('0') && last.len() == 3 && (have(3) || may_be_indian && have(2))
+}
+
 impl DecimalMark {
     /// The finite number in `cell`. Its whole part may be grouped.
     pub(super) fn parse(self, cell: &str) -> Option<f64> {
@@ -121,25 +133,16 @@ impl DecimalMark {
             .unwrap_or((unsigned, "0"));
         let (whole, fraction) = digits.split_once(mark).unwrap_or((digits, ""));
         let groups: Vec<&str> = whole.split([other, ' ', '\'', '’', '_']).collect();
-        if let [first, rest @ ..] = groups.as_slice()
-            && !rest.is_empty()
-        {
-            let one_separator = whole.matches(other).count() % rest.len() == 0;
-            let leads = one_separator && (1..=3).contains(&first.len()) && !first.starts_with('0');
-            let scientific = digits.len() < unsigned.len();
-            // In India all groups but the last have two digits.
-            let (last, middle) = rest.split_last()?;
-            let all_have = |digits| middle.iter().all(|group| group.len() == digits);
-            let is_indian =
-                self == Self::Point && first.len() <= 2 && whole.contains(',') && all_have(2);
-            if !leads || scientific || last.len() != 3 || !(all_have(3) || is_indian) {
+        if groups.len() > 1 {
+            let has_one_separator = whole.matches(other).count() % (groups.len() - 1) == 0;
+            let has_exponent = digits.len() < unsigned.len();
+            let may_be_indian = self == Self::Point && whole.contains(',');
+            if !has_one_separator || has_exponent || !are_thousands(&groups, may_be_indian) {
                 return None;
             }
         }
-        let (sign, whole) = (
-            cell[..cell.len() - unsigned.len()].trim_end(),
-            groups.concat(),
-        );
+        let sign = cell[..cell.len() - unsigned.len()].trim_end();
+        let whole = groups.concat();
         let all_digits = whole
             .bytes()
             .chain(fraction.bytes())

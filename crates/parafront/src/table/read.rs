@@ -4,8 +4,9 @@ use super::{
     account::{Account, ColumnAccount},
     arguments::Arguments,
     columns::{self, Candidate},
-    doubts, formats, gaps, layout,
+    formats, gaps, layout,
     numbers::DecimalMark,
+    plausibility,
     request::{Argument, Remarks, Request},
     row::Row,
     time::DateFormat,
@@ -24,7 +25,7 @@ pub(crate) struct Entry {
     pub(crate) value_place: Place,
 }
 
-/// The entries in the order of the file, which messages call `name`. Doubts are added to
+/// The entries in the order of the file, which messages call `name`. It adds to
 /// `warnings`, also where a mistake follows.
 pub(crate) fn read(
     name: &str,
@@ -68,7 +69,8 @@ fn read_with(
         index: choice.values,
         kind: request.kind,
         mark,
-        unit_key: ("unit", request.keys.optional("unit")),
+        unit_key: "unit",
+        stated_unit: request.keys.optional("unit"),
         scale: request.number("scale", Kind::NUMBER)?,
     };
     let filled = gaps::filled_rows(&column, request, remarks)?;
@@ -83,12 +85,12 @@ fn read_with(
     let rows: Vec<&Row> = filled.iter().map(|&index| &block.data[index]).collect();
     let values = column.read(&rows, remarks)?;
     let argument_columns = candidate.columns();
-    doubts::lost_row(&block, argument_columns[0], column.index, remarks);
+    plausibility::lost_row(&block, argument_columns[0], column.index, remarks);
     if request.kind == Kind::TEMPERATURE {
-        doubts::weather_in_kelvin(&block, column.index, &values, remarks);
+        plausibility::weather_in_kelvin(&block, column.index, &values, remarks);
     }
     if request.argument == Argument::Temperature {
-        doubts::data_sheet_in_kelvin(&block, argument_columns[0], &arguments, remarks);
+        plausibility::data_sheet_in_kelvin(&block, argument_columns[0], &arguments, remarks);
     }
 
     let entry = |(&index, &value): (&usize, &f64)| Entry {

@@ -246,7 +246,9 @@ fn half_of_day<'a>(text: &'a str, clock: &mut Clock) -> Option<&'a str> {
     else {
         return Some(text);
     };
-    (clock.seconds < 13.0 * HOUR).then_some(())?;
+    if clock.seconds >= 13.0 * HOUR {
+        return None;
+    }
     clock.seconds = clock.seconds % (12.0 * HOUR) + hours * HOUR;
     clock.is_short = false;
     Some(rest)
@@ -338,7 +340,8 @@ impl<'a> Fields<'a> {
         self.numbers.is_empty() && self.month.is_none()
     }
 
-    /// With a time beside them, numbers need less to pass for a date.
+    /// The date that the numbers make, told by how many digits each has. With a time beside them,
+    /// they need less to pass for one.
     fn date(&self, has_clock: bool) -> Option<Date> {
         let lengths: Vec<usize> = self.numbers.iter().map(|number| number.len()).collect();
         let number = |index: usize| self.numbers[index].parse::<i64>().ok();

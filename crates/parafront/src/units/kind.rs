@@ -6,6 +6,9 @@ use super::{
     unit::{Dimension, Unit},
 };
 
+/// Two readings whose sizes differ by less than this fraction are one unit.
+const SAME_SIZE: f64 = 1e-12;
+
 /// A kind of physical quantity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Kind {
@@ -124,18 +127,7 @@ impl Kind {
         let mut misfit = None;
         for spelling in [Spelling::Exact, Spelling::AnyCase] {
             let mut found = readings(text, spelling);
-            // With no dimension to hold them to, many words could be cut into symbols, and
-            // a label such as `C2` is no power.
-            let is_plausible = |reading: &Reading| {
-                let is_word = text.trim().chars().all(char::is_alphanumeric);
-                let is_label = text
-                    .trim_end()
-                    .ends_with(|last: char| last.is_ascii_digit())
-                    && reading.unit.dimension[1..] != [0; 4];
-                let is_symbol =
-                    reading.symbols == 1 && (spelling == Spelling::Exact || text.len() > 2);
-                !is_word || reading.symbols == 0 || is_symbol && !is_label
-            };
+            let is_plausible = |reading: &Reading| is_plausible(reading, text, spelling);
             misfit = misfit.or(found.iter().copied().find(is_plausible));
             found.retain(|reading| match dimension {
                 Some(dimension) => dimension == reading.unit.dimension,
@@ -146,7 +138,7 @@ impl Kind {
             };
             let is_rival = |other: &Reading| {
                 let ratio = other.unit.size() / best.unit.size();
-                other.symbols == best.symbols && (ratio - 1.0).abs() > 1e-12
+                other.symbols == best.symbols && (ratio - 1.0).abs() > SAME_SIZE
             };
             if found.iter().any(is_rival) {
                 return Err(UnitError::Ambiguous(text.trim().into()));
@@ -162,4 +154,18 @@ impl Kind {
             None => Err(UnitError::Unknown(text.trim().into())),
         }
     }
+}
+
+/// Whether a reading is likely where no dimension confirms it. Many a word could be cut into
+/// symbols, and a label such as `C2` is no power, though `m2` is.
+fn is_plausible(reading: &Reading, text: &str, spelling: Spelling) -> bool {
+    let is_word = text.trim().chars().all(char::is_alphanumeric);
+    let is_number = reading.symbols == 0;
+    let is_symbol = reading.symbols == 1 && (spelling == Spelling::Exact || text.len() > 2);
+    let is_power_of_length = reading.unit.dimension[1..] == [0; 4];
+    let ends_in_digit = text
+        .trim_end()
+        .ends_with(|last: char| last.is_ascii_digit());
+    let is_label = ends_in_digit && !is_power_of_length;
+    !is_word || is_number || is_symbol && !is_label
 }

@@ -54,57 +54,53 @@ pub(super) fn read(
     complain: Complaint<'_>,
 ) -> Result<Sheet, Mistake> {
     let refuse = |refusal: Refusal| complain(&refusal);
-    let mut page = Page::default();
-    let sheet = if let Some(content) = open_document(bytes).map_err(refuse)? {
+    let (sheet, page) = if let Some(content) = open_document(bytes).map_err(refuse)? {
         let mut book = Ods::new(Cursor::new(bytes)).map_err(|error| refuse(damaged(error)))?;
         let sheet = choose(book.sheets_metadata(), wanted, complain)?;
-        let range = book
-            .worksheet_range(&sheet)
-            .map_err(|error| refuse(damaged(error)))?;
-        let (top, left) = range.start().unwrap_or_default();
-        let before = book
-            .sheets_metadata()
-            .iter()
-            .take_while(|other| other.name != sheet);
-        let percentages = Percentages::find(&content, before.count());
-        for (row, column, value) in range.used_cells() {
-            let (row, column) = (top as usize + row, left as usize + column);
-            page.put(row, column, value, percentages.contains(row, column))
-                .map_err(refuse)?;
-        }
-        sheet
+        let page = page_of_ods(&mut book, &content, &sheet);
+        (sheet, page)
     } else {
         let mut book = Xlsx::new(Cursor::new(bytes)).map_err(|error| refuse(damaged(error)))?;
         let sheet = choose(book.sheets_metadata(), wanted, complain)?;
-        let mut cells = book
-            .worksheet_cells_reader(&sheet)
-            .map_err(|error| refuse(damaged(error)))?;
-        let is_percent: Vec<bool> = cells
-            .styles()
-            .iter()
-            .map(|style| {
-                style
-                    .number_format
-                    .as_ref()
-                    .is_some_and(|format| percent::is_percent_format(&format.format_code))
-            })
-            .collect();
-        while let Some((cell, style)) = cells
-            .next_cell_with_style_id()
-            .map_err(|error| refuse(damaged(error)))?
-        {
-            let (row, column) = cell.get_position();
-            page.put(
-                row as usize,
-                column as usize,
-                &cell.get_value().clone().into(),
-                is_percent.get(style) == Some(&true),
-            )
-            .map_err(refuse)?;
-        }
-        sheet
+        let page = page_of_xlsx(&mut book, &sheet);
+        (sheet, page)
     };
-    Ok(page.finish(name, sheet))
+    Ok(page.map_err(refuse)?.finish(name, sheet))
+}
+
+/// `content` is the workbook's `content.xml`.
+fn page_of_ods(book: &mut Ods<Cursor<&[u8]>>, content: &str, sheet: &str) -> Result<Page, Refusal> {
+    let range = book.worksheet_range(sheet).map_err(damaged)?;
+    let (top, left) = range.start().unwrap_or_default();
+    let sheets = book.sheets_metadata().iter();
+    let number = sheets.take_while(|other| other.name != sheet).count();
+    let percentages = Percentages::find(content, number);
+    let mut page = Page::default();
+    for (row, column, value) in range.used_cells() {
+        let row = top as usize + row;
+        let column = left as usize + column;
+        page.put(row, column, value, percentages.contains(row, column))?;
+    }
+    Ok(page)
+}
+
+fn page_of_xlsx(book: &mut Xlsx<Cursor<&[u8]>>, sheet: &str) -> Result<Page, Refusal> {
+    let mut cells = book.worksheet_cells_reader(sheet).map_err(damaged)?;
+    let formats = cells
+        .styles()
+        .iter()
+        .map(|style| style.number_format.as_ref());
+    let is_percent: Vec<bool> = formats
+        .map(|format| format.is_some_and(|format| percent::is_percent_format(&format.format_code)))
+        .collect();
+    let mut page = Page::default();
+    while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(damaged)? {
+        let (row, column) = cell.get_position();
+        let value = cell.get_value().clone().into();
+        let is_percent = is_percent.get(style) == Some(&true);
+        page.put(row as usize, column as usize, &value, is_percent)?;
+    }
+    Ok(page)
 }
 
 /// The content of an `.ods`, or `None` for another archive. Also holds the workbook to the limits, by

@@ -69,19 +69,25 @@ pub(super) fn fill_gaps(data: &mut [Row]) -> Result<(), Mistake> {
     for row in data.iter_mut().filter(|row| is_short(row)) {
         row.cells = placed(row, &anchors).ok_or_else(|| {
             let message = format!(
-                "this row is short: it has {} cells where others have {width}, and nothing shows which is missing",
+                "this row is short: it has {} cells where others have {width}, and nothing shows \
+                 which is missing",
                 row.cells.len()
             );
-            row.whole().mistake(message).with_help("write NaN in a gap, and set `gaps = \"skip\"`; do not group digits with blanks")
+            let help =
+                "write NaN in a gap, and set `gaps = \"skip\"`; do not group digits with blanks";
+            row.whole().mistake(message).with_help(help)
         })?;
     }
     Ok(())
 }
 
+/// The row's cells, with empty ones between, if each lines up with just one column.
 fn placed(row: &Row, anchors: &[[Option<usize>; 3]]) -> Option<Vec<Cell>> {
     let text = &row.source.text;
     // Cells that are one blank apart may line up by chance.
-    (row.cells.len() == 1 || text[row.span()].contains("  ")).then_some(())?;
+    if row.cells.len() != 1 && !text[row.span()].contains("  ") {
+        return None;
+    }
     let mut cells = Vec::new();
     for cell in &row.cells {
         let own = Position::of(text, cell.span()).anchors();
@@ -138,8 +144,11 @@ pub(super) fn cuts(text: &str, line: Range<usize>) -> [Vec<Range<usize>>; 4] {
             || before.ends_with(" in")
     };
     [
+        // At two blanks or more.
         joined(&|_, gap, _| gap == " "),
+        // At every blank but that before a unit.
         joined(&|before, _, word| takes_unit(before, word)),
+        // At every blank.
         joined(&|_, _, _| false),
         // As in `Elapsed time (s) Heat flux (kW/m2)`.
         joined(&|before, _, _| !before.ends_with([')', ']'])),

@@ -36,7 +36,7 @@ const PREAMBLE_REACH: usize = 100;
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Role {
     Data,
-    /// A row of data with a gap or a slip, which must be reported and not passed over.
+    /// A row of data with a gap or a typo, which must be reported and not passed over.
     Damaged,
     Words,
     Comment,
@@ -82,8 +82,18 @@ impl Signature {
         self.0.iter().map(|&(column, _)| column)
     }
 
+    /// The first column of data.
     fn lead(&self) -> usize {
         self.0[0].0
+    }
+
+    fn lead_class(&self) -> Class {
+        self.0[0].1
+    }
+
+    fn is_headings(&self, row: &Row) -> bool {
+        self.columns()
+            .all(|column| row.class(column) == Class::Text)
     }
 
     fn fits(&self, row: &Row) -> bool {
@@ -96,13 +106,13 @@ impl Signature {
     fn role(&self, row: &Row) -> Role {
         let lead = self.lead();
         let has_data = row.data_columns().any(|column| column > lead);
-        let is_slip = |column| {
+        let is_typo = |column| {
             row.class(column) == Class::Gap
                 || row
                     .text(column)
                     .starts_with(|first: char| first.is_ascii_digit())
         };
-        let is_word = |column| row.class(column) == Class::Text && !is_slip(column);
+        let is_word = |column| row.class(column) == Class::Text && !is_typo(column);
         match row.class(lead) {
             _ if row.is_comment => Role::Comment,
             Class::Number | Class::Stamp if has_data => Role::Data,
@@ -110,7 +120,7 @@ impl Signature {
             Class::Number | Class::Stamp if is_word(lead + 1) => Role::Words,
             Class::Number | Class::Stamp => Role::Damaged,
             Class::Empty if has_data => Role::Damaged,
-            _ if has_data && is_slip(lead) => Role::Damaged,
+            _ if has_data && is_typo(lead) => Role::Damaged,
             Class::Gap if row.text(lead).starts_with('#') => Role::Damaged,
             _ => Role::Words,
         }
@@ -119,6 +129,14 @@ impl Signature {
     /// The rows from the first of the data to the last. Words between them are left in, to be reported.
     pub(super) fn extent(&self, rows: &[Row]) -> Option<Range<usize>> {
         let roles: Vec<Role> = rows.iter().map(|row| self.role(row)).collect();
+        let body = self.body(rows, &roles)?;
+        let start = self.first_row(rows, &roles, &body);
+        let last = self.last_row(rows, &roles, start..body.end);
+        Some(start..last + 1)
+    }
+
+    /// From the first run of rows that fit to the last. Rows of words part the runs.
+    fn body(&self, rows: &[Row], roles: &[Role]) -> Option<Range<usize>> {
         let mut runs = Vec::new();
         let mut start = 0;
         for run in roles.split(|&role| role == Role::Words) {
@@ -134,63 +152,69 @@ impl Signature {
         };
         let longest = runs.iter().max_by_key(|run| fitting(run))?;
         // One row of numbers above a row of headings is a preamble: a station's position, say.
-        let is_headings = |row: &Row| {
-            self.columns()
-                .all(|column| row.class(column) == Class::Text)
-        };
         let is_preamble = |run: &Range<usize>| {
             let is_new = |row: &Row| run.start == 0 || !row.texts().eq(rows[run.start - 1].texts());
             let is_single =
-                run.end < longest.start && fitting(run) == 1 && self.0[0].1 == Class::Number;
+                run.end < longest.start && fitting(run) == 1 && self.lead_class() == Class::Number;
             is_single
                 && rows[run.end..longest.start]
                     .iter()
                     .take(PREAMBLE_REACH)
-                    .any(|row| is_headings(row) && is_new(row))
+                    .any(|row| self.is_headings(row) && is_new(row))
         };
         let mut kept = runs
             .iter()
             .filter(|&run| run == longest || fitting(run) > 0 && !is_preamble(run));
         let first = kept.next()?;
-        let mut extent = first.start..kept.next_back().unwrap_or(first).end;
+        Some(first.start..kept.next_back().unwrap_or(first).end)
+    }
 
-        let is_headed = extent.start > 0 && rows[extent.start - 1].len() > 1;
-        let is_stray = |index: usize| match roles[index] {
+    /// Passes over a title that begins with a number, and takes in a first row that has a typo.
+    fn first_row(&self, rows: &[Row], roles: &[Role], body: &Range<usize>) -> usize {
+        let is_headed = body.start > 0 && rows[body.start - 1].len() > 1;
+        let is_title = |index: usize| match roles[index] {
             Role::Damaged => rows[index].cells.len() == 1 && !is_headed,
-            Role::Data => rows[index].class(self.lead()) != self.0[0].1 && !is_headed,
-            _ => true,
+            Role::Data => rows[index].class(self.lead()) != self.lead_class() && !is_headed,
+            Role::Words | Role::Comment => true,
         };
-        while extent.len() > 1 && is_stray(extent.start) {
-            extent.start += 1;
+        let mut start = body.start;
+        while start + 1 < body.end && is_title(start) {
+            start += 1;
         }
         // Under the headings, a row with a word in place of one number is no heading itself.
-        let has_slip = |row: &Row| {
-            let is_spoilt = row.text(self.lead()).contains(char::is_numeric)
-                && self
-                    .columns()
-                    .skip(1)
-                    .all(|column| row.class(column).is_datum());
-            !row.is_comment && (row.class(self.lead()) == self.0[0].1 || is_spoilt)
+        let has_typo = |row: &Row| {
+            let lead_has_digits = row.text(self.lead()).contains(char::is_numeric);
+            let rest_is_data = self
+                .columns()
+                .skip(1)
+                .all(|column| row.class(column).is_datum());
+            let lead_fits = row.class(self.lead()) == self.lead_class();
+            !row.is_comment && (lead_fits || lead_has_digits && rest_is_data)
         };
-        if extent.start > 1
-            && has_slip(&rows[extent.start - 1])
-            && is_headings(&rows[extent.start - 2])
-        {
-            extent.start -= 1;
+        match &rows[..start] {
+            [.., headings, row] if has_typo(row) && self.is_headings(headings) => start - 1,
+            _ => start,
         }
+    }
+
+    /// The last row of `body` that is no total, remark or other footer.
+    fn last_row(&self, rows: &[Row], roles: &[Role], body: Range<usize>) -> usize {
+        let first = body.start;
         let is_footer = |index: usize| {
             let row = &rows[index];
-            let is_repeated = || rows[extent.start].text(0) == row.text(0);
-            matches!(roles[index], Role::Comment | Role::Words)
-                || is_summary(row) && !is_repeated()
-                || roles[index] == Role::Damaged
-                    && (row.class(self.lead()) == Class::Empty
-                        || row.follows_blank_line && row.len() == 1)
+            // Where the first row has the same label, `Mean` names the data.
+            let is_total = is_summary(row) && rows[first].text(0) != row.text(0);
+            let lacks_lead = row.class(self.lead()) == Class::Empty;
+            let stands_alone = row.follows_blank_line && row.len() == 1;
+            match roles[index] {
+                Role::Comment | Role::Words => true,
+                Role::Damaged => is_total || lacks_lead || stands_alone,
+                Role::Data => is_total,
+            }
         };
-        let end = (extent.start + 1..extent.end)
-            .rev()
-            .find(|&index| !is_footer(index));
-        Some(extent.start..end.unwrap_or(extent.start) + 1)
+        body.skip(1)
+            .rfind(|&index| !is_footer(index))
+            .unwrap_or(first)
     }
 }
 

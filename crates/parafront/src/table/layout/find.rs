@@ -19,6 +19,8 @@ use crate::{
 
 /// Lines above the headings and below the data that may still say something about them.
 const NEAR: usize = 100;
+/// Lines above the data that a restarted logger may write again.
+const REPEATED_ROWS: usize = 10;
 
 pub(in crate::table) fn find(
     sheet: Sheet,
@@ -62,7 +64,7 @@ pub(in crate::table) fn find(
             && above
                 .iter()
                 .rev()
-                .take(10)
+                .take(REPEATED_ROWS)
                 .any(|other| other.texts().eq(row.texts()))
     };
     let first = data[0].span();
@@ -152,10 +154,10 @@ fn report_footer(footer: &[Row], remarks: &mut Remarks) {
     let might_be_data =
         first.data_columns().next().is_some() && first.len() > 1 && !first.follows_blank_line;
     if might_be_data && !is_summary(first) {
-        let doubt = first
+        let warning = first
             .whole()
             .mistake("this row does not continue the table, and is left out as a footer");
-        remarks.warnings.push(doubt);
+        remarks.warnings.push(warning);
     }
 }
 

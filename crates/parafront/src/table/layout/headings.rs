@@ -12,6 +12,7 @@ use crate::{
     units::Kind,
 };
 
+/// Rows above the data that may be headings.
 const MOST_ROWS: usize = 6;
 /// A longer line is no row of headings between blanks, and matching it would take long.
 const LONGEST_LINE: usize = 20_000;
@@ -29,6 +30,7 @@ impl Below<'_> {
     /// Moves the headings out of the rows `above`, and says which row of them holds the names.
     pub(super) fn take_headings(&self, above: &mut Vec<Row>) -> (Vec<Vec<Heading>>, usize) {
         let mut rows: Vec<Vec<Heading>> = Vec::new();
+        // Rows that are no headings, and go back among those above.
         let mut passed = Vec::new();
         while rows.len() + passed.len() < MOST_ROWS
             && let Some(row) = above.pop()
@@ -36,9 +38,10 @@ impl Below<'_> {
             let is_named = rows.iter().any(|row| self.has_names(row));
             let is_last = row.follows_blank_line;
             // A Campbell logger's first line describes the logger, and `key,value` lines the test.
-            let is_details = row.text(0) == "TOA5"
-                || is_named && row.is_comment && self.has_units(&rows)
-                || !rows.is_empty() && row.text(0).ends_with(':');
+            let describes_logger = row.text(0) == "TOA5";
+            let is_remark = is_named && row.is_comment && has_units(&rows);
+            let is_key = !rows.is_empty() && row.text(0).ends_with(':');
+            let is_details = describes_logger || is_remark || is_key;
             match self.cut(&row).filter(|_| !is_details) {
                 Some(headings) => rows.push(headings),
                 None if is_named => {
@@ -53,6 +56,18 @@ impl Below<'_> {
         }
         above.extend(passed.into_iter().rev());
         rows.reverse();
+        self.mark_units(&mut rows);
+        // Of the full rows above the units, the lowest; a row of groups or details may top it.
+        let units = rows
+            .iter()
+            .position(|row| row.iter().any(|heading| heading.is_unit));
+        let candidates = &rows[..units.unwrap_or(rows.len())];
+        let names = candidates.iter().rposition(|row| self.is_full(row));
+        (rows, names.unwrap_or(0))
+    }
+
+    /// Marks the headings of each row of units. The top row is never one.
+    fn mark_units(&self, rows: &mut [Vec<Heading>]) {
         for level in 1..rows.len() {
             // Under a line such as `Gain, 10`, the names `seconds, h` are no units.
             let is_evident = |heading: &Heading| {
@@ -76,21 +91,9 @@ impl Below<'_> {
                 .iter_mut()
                 .for_each(|heading| heading.is_unit = is_unit);
         }
-        // Of the full rows above the units, the lowest; a row of groups or details may top it.
-        let units = rows
-            .iter()
-            .position(|row| row.iter().any(|heading| heading.is_unit));
-        let candidates = &rows[..units.unwrap_or(rows.len())];
-        let names = candidates.iter().rposition(|row| self.is_full(row));
-        (rows, names.unwrap_or(0))
     }
 
-    fn has_units(&self, rows: &[Vec<Heading>]) -> bool {
-        rows.iter()
-            .flatten()
-            .any(|heading| heading.text.ends_with([')', ']']))
-    }
-
+    /// Whether half of its headings or more are units. `TS` is a Campbell logger's unit of a stamp.
     fn is_of_units(&self, row: &[Heading]) -> bool {
         let filled = || row.iter().filter(|heading| !heading.text.is_empty());
         let is_unit = |heading: &&Heading| {
@@ -219,6 +222,11 @@ impl Below<'_> {
         }
         Some(pieces)
     }
+}
+
+fn has_units(rows: &[Vec<Heading>]) -> bool {
+    let mut headings = rows.iter().flatten();
+    headings.any(|heading| heading.text.ends_with([')', ']']))
 }
 
 /// R quotes its row numbers, and pandas indents its headings past them.

@@ -55,6 +55,7 @@ impl Source {
     /// Every way in which the table gives stamps.
     pub(in crate::table) fn all(block: &Block, format: DateFormat, end_time: f64) -> Vec<Self> {
         if block.format == Format::Weather {
+            // Its first five fields are the year, which is ignored, the month, day, hour and minute.
             return vec![Self {
                 date: Some(DateColumns::Parts {
                     year: None,
@@ -192,6 +193,7 @@ fn numeric_date(
     let within = |range: std::ops::Range<f64>, unit: f64| {
         values().all(|value| range.contains(&(value / unit)))
     };
+    // Unix times come in seconds, milliseconds, microseconds and nanoseconds.
     let unix_unit = [1.0, 1e3, 1e6, 1e9]
         .into_iter()
         .find(|&unit| within(UNIX_TIMES, unit));

@@ -52,7 +52,9 @@ impl DateFormat {
             _ => Self::of_pattern(&text),
         };
         if format == Self::default() {
-            return Err(item.must_be("a pattern such as \"%d/%m/%Y\", \"MM/DD/YY\" or \"mm:ss\", or \"excel\" or \"unix\""));
+            let expected =
+                r#"a pattern such as "%d/%m/%Y", "MM/DD/YY" or "mm:ss", or "excel" or "unix""#;
+            return Err(item.must_be(expected));
         }
         Ok(format)
     }

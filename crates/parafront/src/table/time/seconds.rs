@@ -35,6 +35,31 @@ struct Stamps<'a> {
     start: Option<(&'a Item, Stamp)>,
 }
 
+/// A day's number, and the seconds since its midnight in UTC. One number for both would lose digits.
+#[derive(Clone, Copy)]
+struct Moment {
+    day: i64,
+    seconds: f64,
+}
+
+impl Moment {
+    /// To the nanosecond, so that 10:00:00.3 less 10:00:00.1 is 0.2.
+    fn since(self, origin: Self) -> f64 {
+        const NANOSECONDS: f64 = 1e9;
+        let of_clock = ((self.seconds - origin.seconds) * NANOSECONDS).round() / NANOSECONDS;
+        (self.day - origin.day) as f64 * DAY + of_clock
+    }
+}
+
+/// The day of each row.
+struct Days {
+    /// Empty if the table has only times of day.
+    dates: Vec<Date>,
+    numbers: Vec<i64>,
+    /// Whether the numbers count from 1970. If not, the years are missing or ignored.
+    by_year: bool,
+}
+
 /// The times under one order of the dates' numbers.
 struct Reading {
     order: Order,
@@ -71,7 +96,7 @@ pub(in crate::table) fn seconds(
     stamps.check_zones()?;
     stamps.settle_short_clocks(format.minutes_first, &mut remarks);
     let reading = stamps.settle_order(format.order)?;
-    stamps.doubt_daylight_saving(&reading, &mut remarks);
+    stamps.warn_of_daylight_saving(&reading, &mut remarks);
     remarks.notes.extend(reading.notes);
 
     let mut written = format!("as {}", source.description());
@@ -113,6 +138,18 @@ fn is_ordered(seconds: &[f64]) -> bool {
 
 fn clock(stamp: &Stamp) -> f64 {
     stamp.clock.map_or(0.0, |clock| clock.seconds)
+}
+
+impl Days {
+    /// The number of any date, or where years do not count, of one that the table has.
+    fn number_of(&self, date: Date) -> Option<i64> {
+        if self.by_year && date.has_year() {
+            return date.number();
+        }
+        let wanted = date.day_of_year()?;
+        let is_wanted = |own: &Date| own.day_of_year() == Some(wanted);
+        Some(self.numbers[self.dates.iter().position(is_wanted)?])
+    }
 }
 
 impl Stamps<'_> {
@@ -175,58 +212,35 @@ impl Stamps<'_> {
             .rposition(is_short)
             .filter(|_| minutes_first.is_none() && counts_up)
         {
-            let doubt = self.mistake(
+            let warning = self.mistake(
                 index,
                 "is read as hours and minutes, but may be minutes and seconds",
             );
             remarks
                 .warnings
-                .push(doubt.with_help("state which: date_format = \"hh:mm\" or \"mm:ss\""));
+                .push(warning.with_help("state which: date_format = \"hh:mm\" or \"mm:ss\""));
         }
     }
 
     /// The one order under which every date exists and the rows are in sequence.
     fn settle_order(&self, stated: Option<Order>) -> Result<Reading, Mistake> {
-        let Some((
-            index,
-            Date::Open {
-                third, is_dotted, ..
-            },
-        )) = self.open_dates().next()
-        else {
-            if let (
-                None,
-                Some((
-                    item,
-                    Stamp {
-                        date:
-                            Some(Date::Open {
-                                third: Some(_),
-                                is_dotted: false,
-                                ..
-                            }),
-                        ..
-                    },
-                )),
-            ) = (stated, self.start)
-            {
-                return Err(item.must_be("written with the year first, such as \"2024-03-01\""));
-            }
-            let is_yearless = self.start.is_some_and(|(_, start)| {
-                matches!(
-                    start.date,
-                    Some(Date::Open {
-                        is_dotted: false,
-                        ..
-                    })
-                )
-            });
-            return self.read(stated.unwrap_or(if is_yearless {
-                Order::MonthDayYear
-            } else {
-                Order::DayMonthYear
-            }));
+        let Some((index, date)) = self.open_dates().next() else {
+            return self.read(stated.map_or_else(|| self.order_of_start(), Ok)?);
         };
+        let is_dotted = matches!(
+            date,
+            Date::Open {
+                is_dotted: true,
+                ..
+            }
+        );
+        let has_short_year = matches!(
+            date,
+            Date::Open {
+                third: Some(..100),
+                ..
+            }
+        );
         if let Some(order) = stated {
             return self.read(order);
         }
@@ -239,7 +253,7 @@ impl Stamps<'_> {
         let span = |reading: &Reading| {
             (reading.seconds[reading.seconds.len() - 1] - reading.seconds[0]).abs()
         };
-        if third.is_some_and(|year| year < 100)
+        if has_short_year
             && let Ok(reading) = self.read(Order::YearMonthDay)
             && attempts
                 .iter()
@@ -273,87 +287,98 @@ impl Stamps<'_> {
         })
     }
 
+    /// The order of the date in `start`, where the rows' own dates leave nothing open.
+    fn order_of_start(&self) -> Result<Order, Mistake> {
+        let Some((item, start)) = self.start else {
+            return Ok(Order::DayMonthYear);
+        };
+        match start.date {
+            Some(
+                date @ Date::Open {
+                    is_dotted: false, ..
+                },
+            ) if date.has_year() => {
+                Err(item.must_be("written with the year first, such as \"2024-03-01\""))
+            }
+            // As in `07-15`, which is an ISO date without its year.
+            Some(Date::Open {
+                is_dotted: false, ..
+            }) => Ok(Order::MonthDayYear),
+            _ => Ok(Order::DayMonthYear),
+        }
+    }
+
     fn read(&self, order: Order) -> Result<Reading, Mistake> {
         let mut notes = Vec::new();
-        let dates: Option<Vec<Date>> = self
-            .stamps
-            .iter()
-            .map(|stamp| Some(stamp.date?.in_order(order)))
-            .collect();
-        let is_typical = dates.as_deref().is_some_and(is_typical_year);
-        let by_year = !is_typical && dates.iter().flatten().all(|date| date.has_year());
-        let days = match &dates {
-            Some(dates) => self.days(dates, by_year)?,
-            None => self.midnights(),
-        };
-        if is_typical {
-            notes.push("the months are from different years, as in a typical year, so the years are ignored".into());
-        } else if dates.is_none() && days.last() > Some(&0) {
-            notes.push("the times of day pass midnight".into());
-        }
-        let moment = |day: i64, stamp: &Stamp| {
-            (
-                day,
-                clock(stamp) - stamp.zone.or(self.stamps[0].zone).unwrap_or(0.0),
-            )
-        };
-        let since = |(day, seconds): (i64, f64), origin: (i64, f64)| {
-            // To the nanosecond, so that 10:00:00.3 less 10:00:00.1 is 0.2.
-            (day - origin.0) as f64 * DAY + ((seconds - origin.1) * 1e9).round() / 1e9
-        };
-        let moments: Vec<(i64, f64)> = days
-            .iter()
-            .zip(&self.stamps)
-            .map(|(&day, stamp)| moment(day, stamp))
+        let days = self.days(order, &mut notes)?;
+        let numbers = days.numbers.iter().zip(&self.stamps);
+        let moments: Vec<Moment> = numbers
+            .map(|(&day, stamp)| self.moment(day, stamp))
             .collect();
         let last = moments.len() - 1;
-        let earliest = if since(moments[last], moments[0]) < 0.0 {
-            last
-        } else {
-            0
-        };
+        let falls = moments[last].since(moments[0]) < 0.0;
+        let earliest = if falls { last } else { 0 };
         let origin = match self.start {
             None => moments[earliest],
             Some((item, start)) => {
-                let day = match start.date.map(|date| date.in_order(order)) {
-                    // The first time that the table's clock shows it.
-                    None if dates.is_none()
-                        && clock(&start) < clock(&self.stamps[0])
-                        && days[last] > 0
-                        && clock(&start) < clock(&self.stamps[last]) =>
-                    {
-                        Some(1)
-                    }
-                    None => Some(days[earliest]),
-                    Some(date) if by_year && date.has_year() => date.number(),
-                    Some(date) => {
-                        let is_same = |own: &Date| {
-                            own.day_of_year().is_some() && own.day_of_year() == date.day_of_year()
-                        };
-                        dates
-                            .iter()
-                            .flatten()
-                            .position(is_same)
-                            .map(|index| days[index])
-                    }
+                let day = match start.date {
+                    Some(date) => days.number_of(date.in_order(order)),
+                    None if self.is_after_midnight(&start, &days) => Some(1),
+                    None => Some(days.numbers[earliest]),
                 };
-                moment(
-                    day.ok_or_else(|| item.must_be("a date of the table"))?,
-                    &start,
-                )
+                let day = day.ok_or_else(|| item.must_be("a date of the table"))?;
+                self.moment(day, &start)
             }
         };
         Ok(Reading {
             order,
-            seconds: moments
-                .into_iter()
-                .map(|moment| since(moment, origin))
-                .collect(),
+            seconds: moments.iter().map(|moment| moment.since(origin)).collect(),
             notes,
         })
     }
 
-    fn days(&self, dates: &[Date], by_year: bool) -> Result<Vec<i64>, Mistake> {
+    fn moment(&self, day: i64, stamp: &Stamp) -> Moment {
+        let zone = stamp.zone.or(self.stamps[0].zone).unwrap_or(0.0);
+        Moment {
+            day,
+            seconds: clock(stamp) - zone,
+        }
+    }
+
+    /// Whether a table of times of day first shows the time `start` on its second day.
+    fn is_after_midnight(&self, start: &Stamp, days: &Days) -> bool {
+        let last = self.stamps.len() - 1;
+        let passes_midnight = days.dates.is_empty() && days.numbers[last] > 0;
+        passes_midnight && clock(start) < clock(&self.stamps[0]).min(clock(&self.stamps[last]))
+    }
+
+    fn days(&self, order: Order, notes: &mut Vec<String>) -> Result<Days, Mistake> {
+        let date = |stamp: &Stamp| Some(stamp.date?.in_order(order));
+        let Some(dates) = self.stamps.iter().map(date).collect::<Option<Vec<Date>>>() else {
+            let numbers = self.midnights();
+            if numbers.last() > Some(&0) {
+                notes.push("the times of day pass midnight".into());
+            }
+            return Ok(Days {
+                dates: Vec::new(),
+                numbers,
+                by_year: true,
+            });
+        };
+        let is_typical = is_typical_year(&dates);
+        if is_typical {
+            let note = "the months are from different years, as in a typical year, so the years are ignored";
+            notes.push(note.into());
+        }
+        let by_year = !is_typical && dates.iter().all(|date| date.has_year());
+        Ok(Days {
+            numbers: self.day_numbers(&dates, by_year)?,
+            dates,
+            by_year,
+        })
+    }
+
+    fn day_numbers(&self, dates: &[Date], by_year: bool) -> Result<Vec<i64>, Mistake> {
         let mut days: Vec<i64> = Vec::with_capacity(dates.len());
         let mut before = None;
         for (index, date) in dates.iter().enumerate() {
@@ -390,7 +415,7 @@ impl Stamps<'_> {
     }
 
     /// Clocks change on a Sunday's early morning, which shows as a step that is an hour off.
-    fn doubt_daylight_saving(&self, reading: &Reading, remarks: &mut Remarks) {
+    fn warn_of_daylight_saving(&self, reading: &Reading, remarks: &mut Remarks) {
         /// 4 January 1970.
         const FIRST_SUNDAY: i64 = 3;
         let is_change = |(index, times): &(usize, &[f64])| {
@@ -414,11 +439,13 @@ impl Stamps<'_> {
                 && (HOUR..=4.0 * HOUR).contains(&clock(stamp))
         };
         if let Some((index, _)) = reading.seconds.windows(3).enumerate().find(is_change) {
-            let doubt = self.mistake(
+            let warning = self.mistake(
                 index + 2,
                 "is an hour out of step, as where clocks change for daylight saving",
             );
-            remarks.warnings.push(doubt.with_help("stamps are read as they stand; export them in UTC or with their zone, or set `argument` to a column of elapsed time"));
+            let help = "stamps are read as they stand; export them in UTC or with their zone, or \
+                        set `argument` to a column of elapsed time";
+            remarks.warnings.push(warning.with_help(help));
         }
     }
 }

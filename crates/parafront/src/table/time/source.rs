@@ -12,6 +12,7 @@ use crate::{
 
 /// The spreadsheets' number for 1 January 1970.
 pub(super) const SPREADSHEET_1970: f64 = 25_569.0;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum DateColumns {
     /// It may hold the time too.
@@ -149,7 +150,10 @@ impl Source {
 
     /// Whether a row leaves out its date, as spreadsheets do after the first row of a day.
     pub(super) fn omits_date(&self, row: &Row) -> bool {
-        matches!(self.date, Some(DateColumns::Text(column)) if self.clock.is_some() && row.text(column).is_empty())
+        let Some(DateColumns::Text(column)) = self.date else {
+            return false;
+        };
+        self.clock.is_some() && row.text(column).is_empty()
     }
 
     /// The stamp of `row`, with the date of `dated`.
@@ -235,10 +239,11 @@ fn of_count(count: f64, per_day: f64, zero: f64) -> Option<Stamp> {
 
 /// Six digits or more, in which the date comes first.
 pub(super) fn unpack(digits: &str, order: Option<Order>) -> Option<Stamp> {
-    digits
-        .bytes()
-        .all(|digit| digit.is_ascii_digit())
-        .then_some(())?;
+    /// Digits that give another year are no date.
+    const YEARS: std::ops::Range<i64> = 1750..2200;
+    if !digits.bytes().all(|digit| digit.is_ascii_digit()) {
+        return None;
+    }
     let year_length = if digits.len() == 6 { 2 } else { 4 };
     let (date, time) = digits.split_at_checked(year_length + 4)?;
     let [year, month, day] = match order {
@@ -251,7 +256,7 @@ pub(super) fn unpack(digits: &str, order: Option<Order>) -> Option<Stamp> {
         ],
     }
     .map(|part| part.parse::<i64>().unwrap_or(0));
-    let year = Some(stamp::full_year(year)).filter(|year| (1750..2200).contains(year))?;
+    let year = Some(stamp::full_year(year)).filter(|year| YEARS.contains(year))?;
     stamp::day_number(year, month, day)?;
     Some(Stamp {
         date: Some(Date::Civil {

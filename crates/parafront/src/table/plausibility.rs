@@ -53,12 +53,10 @@ pub(super) fn lost_row(block: &Block, argument: usize, values: usize, remarks: &
         return;
     };
     let class = |row: &[Heading], column: usize| row.get(column).map(|cell| Class::of(&cell.text));
-    if [
-        class(names, values),
-        class(last, argument),
-        class(last, values),
-    ] == [Class::Text, Class::Text, Class::Number].map(Some)
-    {
+    let is_under_names = class(names, values) == Some(Class::Text);
+    let has_word = class(last, argument) == Some(Class::Text);
+    let has_value = class(last, values) == Some(Class::Number);
+    if is_under_names && has_word && has_value {
         let cell = &last[argument];
         remarks.warnings.push(cell.place.mistake(format!(
             "`{}` is not a number, so this row is read as a heading",
