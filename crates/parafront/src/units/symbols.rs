@@ -119,7 +119,8 @@ pub(super) enum Spelling {
 pub(super) fn by_symbol(word: &str, spelling: Spelling) -> Vec<Unit> {
     let same = |known: &str, given: &str| match spelling {
         Spelling::Exact => known == given,
-        Spelling::AnyCase => known.eq_ignore_ascii_case(given),
+        // A logger's `A` and `mA` are currents, not years.
+        Spelling::AnyCase => known.eq_ignore_ascii_case(given) && given != "A",
     };
     let (head, tail) = word.split_at(word.ceil_char_boundary(1));
     let mut found = Vec::new();

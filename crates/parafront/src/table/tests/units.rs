@@ -36,6 +36,19 @@ fn a_unit_is_found_wherever_its_heading_stands() {
 }
 
 #[test]
+fn a_current_is_no_time_in_years() {
+    let texts = [
+        "clock,Current (A),q\n0,5,1\n2,9,3",
+        "time,I (mA),q\n0,5,1\n2,9,3",
+        "time,I (kA),q\n0,5,1\n2,9,3",
+    ];
+    let unnamed = flux(texts[0]).with("column = 'q'");
+    all([unnamed.warns("no heading names the time", &AS_WRITTEN)]);
+    let named = |&text| flux(text).with("column = 'q'").gives(&AS_WRITTEN);
+    all(texts[1..].iter().map(named));
+}
+
+#[test]
 fn temperatures_in_headings() {
     let celsius = [
         "T (°C)",
