@@ -229,37 +229,26 @@ impl Body {
         local
     }
 
-    /// The potentials of the regular nodes of one row.
+    /// The potentials of the regular nodes of one row, whose enthalpy is `start` plus `change`.
     #[inline(always)]
-    pub(super) fn row_potentials(&self, row: usize, enthalpy: &[f64], potential: &mut [f64]) {
-        let first = row * enthalpy.len();
+    pub(super) fn row_potentials(
+        &self,
+        row: usize,
+        [start, change]: [&[f64]; 2],
+        potential: &mut [f64],
+    ) {
+        let first = row * potential.len();
         for run in &self.runs[self.row_starts[row][0]..self.row_starts[row + 1][0]] {
             let nodes = run.nodes.start - first..run.nodes.end - first;
-            let outputs = potential[nodes.clone()].iter_mut();
+            let terms = start[nodes.clone()].iter().zip(&change[nodes.clone()]);
             self.tables.convert(
                 run.region,
-                &enthalpy[nodes],
-                outputs,
+                terms.map(|(start, change)| start + change),
+                potential[nodes].iter_mut(),
                 #[inline(always)]
                 |out, local| *out = local.potential,
             );
         }
-    }
-
-    /// The potentials of all regular nodes.
-    pub(super) fn potentials(&self, enthalpy: &[f64], potential: &mut [f64]) {
-        let length = self.grid.shape()[0];
-        let rows = enthalpy
-            .chunks_exact(length)
-            .zip(potential.chunks_exact_mut(length));
-        self.simd.run(
-            #[inline(always)]
-            || {
-                for (row, (enthalpy, potential)) in rows.enumerate() {
-                    self.row_potentials(row, enthalpy, potential);
-                }
-            },
-        );
     }
 
     /// Writes the temperature, the liquid fraction and each region's span of temperatures.
@@ -280,7 +269,7 @@ impl Body {
                         .zip(&mut liquid[nodes.clone()]);
                     self.tables.convert(
                         *region,
-                        &enthalpy[nodes.clone()],
+                        enthalpy[nodes.clone()].iter().copied(),
                         outputs,
                         #[inline(always)]
                         |(temperature, liquid), local| {

@@ -5,11 +5,30 @@ use adi::{Axis, Grid, Side};
 use super::body::Body;
 use super::bounds::Span;
 use super::loads::{Exchange, HeldNode, Hold};
+use super::ring::{Ring, Stencil};
 use super::table::{Extremes, Position};
 use super::{Error, Problem};
 
+/// The enthalpy of every node, as that at the start of a step and the change since, if there is one.
+#[derive(Clone, Copy)]
+pub(super) struct Enthalpy<'a> {
+    pub(super) start: &'a [f64],
+    pub(super) change: Option<&'a [f64]>,
+}
+
+impl<'a> Enthalpy<'a> {
+    pub(super) fn of(start: &'a [f64]) -> Self {
+        Self { start, change: None }
+    }
+
+    #[inline(always)]
+    fn at(self, node: usize) -> f64 {
+        self.start[node] + self.change.map_or(0.0, |change| change[node])
+    }
+}
+
 /// The spatial operator. [`Conduction::update`] does the work on scattered nodes, after which
-/// [`Conduction::row_rates`] serves any row.
+/// [`Conduction::row_rates`] serves the rows.
 #[derive(Debug)]
 pub(super) struct Conduction {
     pub(super) body: Body,
@@ -23,11 +42,13 @@ pub(super) struct Conduction {
     /// For each side, the coupling of each node along that axis to its neighbour that way: the face's
     /// area over the distance and the cell's volume.
     couplings: [Vec<f64>; 6],
-    /// For each irregular node, the reciprocal of its volume, and its rate.
+    /// For each irregular node, the reciprocal of its volume, and its rate along the listed edges.
     inverse_volumes: Vec<f64>,
     irregular_rates: Vec<f64>,
     /// For each region, the greatest sum of the couplings of a regular node.
     greatest_couplings: Vec<f64>,
+    /// A row of them.
+    pub(super) zeros: Vec<f64>,
 }
 
 impl Conduction {
@@ -82,6 +103,7 @@ impl Conduction {
                 .collect(),
             irregular_rates: vec![0.0; body.irregular.len()],
             greatest_couplings,
+            zeros: vec![0.0; grid.shape()[0]],
             body,
         })
     }
@@ -117,33 +139,24 @@ impl Conduction {
         Ok(heat)
     }
 
-    /// Completes `potential`, of which the regular nodes' is given, and finds the flows at irregular
-    /// nodes and through the sides. The enthalpy of a held node is ignored. Returns the power through
-    /// the sides that are not held.
-    pub(super) fn update(
-        &mut self,
-        time: f64,
-        enthalpy: impl Fn(usize) -> f64,
-        potential: &mut [f64],
-    ) -> Result<f64, Error> {
+    /// Finds the flows along the listed edges and through the sides. The enthalpy of a held node is
+    /// ignored. Returns the power through the sides that are not held.
+    pub(super) fn update(&mut self, time: f64, enthalpy: Enthalpy<'_>) -> Result<f64, Error> {
         self.read_holds(time)?;
         let body = &self.body;
         for (irregular, position) in body.irregular.iter().zip(&mut self.positions) {
-            *position = body.position(irregular, enthalpy(irregular.node));
-            potential[irregular.node] =
-                position.read(&body.tables.materials[irregular.parts[0].region].potential);
+            *position = body.position(irregular, enthalpy.at(irregular.node));
         }
         for held in self.holds.iter().flat_map(|hold| &hold.nodes) {
-            potential[held.node] = held.potential;
             if let Some(index) = body.irregular_index(held.node) {
                 self.positions[index] = held.position;
             }
         }
-        self.update_irregular_rates(potential);
+        self.update_irregular_rates();
         let body = &self.body;
         let temperature = |node: usize| match self.is_held[node] {
             true => held_temperature(&self.holds, node),
-            false => body.local(node, enthalpy(node)).temperature,
+            false => body.local(node, enthalpy.at(node)).temperature,
         };
         let mut power = 0.0;
         for exchange in &mut self.exchanges {
@@ -156,31 +169,9 @@ impl Conduction {
         Ok(power)
     }
 
-    fn update_irregular_rates(&mut self, potential: &[f64]) {
+    fn update_irregular_rates(&mut self) {
         let body = &self.body;
-        let strides = Axis::ALL.map(|axis| body.grid.stride(axis));
-        for (irregular, rate) in body.irregular.iter().zip(&mut self.irregular_rates) {
-            let node = irregular.node;
-            let indices = body.indices(node);
-            *rate = 0.0;
-            for &side in body
-                .grid
-                .sides()
-                .iter()
-                .filter(|side| !irregular.is_listed[side.index()])
-            {
-                let axis = side.axis().index();
-                let coupling = self.couplings[side.index()][indices[axis]];
-                if coupling > 0.0 {
-                    let neighbour = if side.is_max() {
-                        node + strides[axis]
-                    } else {
-                        node - strides[axis]
-                    };
-                    *rate += coupling * (potential[neighbour] - potential[node]);
-                }
-            }
-        }
+        self.irregular_rates.fill(0.0);
         for edge in &body.edges {
             let [low, high] = edge.ends;
             let flow = edge
@@ -191,62 +182,72 @@ impl Conduction {
         }
     }
 
-    /// The coupling of the row that starts at `first` to its neighbour towards `side`, and where that
-    /// starts. Beyond the grid the coupling is zero, and the row stands in for its neighbour.
     #[inline(always)]
-    fn beside(&self, side: Side, index: usize, first: usize, stride: usize) -> (f64, usize) {
-        let coupling = self.couplings[side.index()][index];
-        match (coupling > 0.0, side.is_max()) {
-            (false, _) => (coupling, first),
-            (true, false) => (coupling, first - stride),
-            (true, true) => (coupling, first + stride),
+    fn row_potentials(&self, row: usize, enthalpy: Enthalpy<'_>, potential: &mut [f64]) {
+        let body = &self.body;
+        let first = row * potential.len();
+        let change = enthalpy.change.map_or(&self.zeros[..], |change| &change[first..]);
+        body.row_potentials(row, [&enthalpy.start[first..], change], potential);
+        for index in body.irregular_in(row) {
+            let irregular = &body.irregular[index];
+            let table = &body.tables.materials[irregular.parts[0].region];
+            potential[irregular.node - first] = self.positions[index].read(&table.potential);
+        }
+        for hold in &self.holds {
+            for held in hold.in_row(row) {
+                potential[held.node - first] = held.potential;
+            }
         }
     }
 
-    /// The rates along one row, in W/m³.
+    /// The rates along one row, in W/m³, at the `enthalpy` of the last update. The rows must follow
+    /// one another from where the `ring` began.
     #[inline(always)]
-    pub(super) fn row_rates(&self, row: usize, potential: &[f64], rates: &mut [f64]) {
-        let [nx, ny, _] = self.body.grid.shape();
+    pub(super) fn row_rates<'r>(
+        &self,
+        row: usize,
+        enthalpy: Enthalpy<'_>,
+        ring: &'r mut Ring,
+    ) -> &'r mut [f64] {
+        for ahead in ring.advance(row) {
+            self.row_potentials(ahead, enthalpy, ring.potentials(ahead));
+        }
+        let [nx, ny, nz] = self.body.grid.shape();
         let indices = [0, row % ny, row / ny];
-        let first = row * nx;
-        let rates = &mut rates[..nx];
-        let (to_south, south) = self.beside(Side::YMin, indices[1], first, nx);
-        let (to_north, north) = self.beside(Side::YMax, indices[1], first, nx);
-        let (to_below, below) = self.beside(Side::ZMin, indices[2], first, nx * ny);
-        let (to_above, above) = self.beside(Side::ZMax, indices[2], first, nx * ny);
-        let own = &potential[first..][..nx];
-        let south = &potential[south..][..nx];
-        let north = &potential[north..][..nx];
-        let below = &potential[below..][..nx];
-        let above = &potential[above..][..nx];
-        let to_west = &self.couplings[Side::XMin.index()][..nx];
-        let to_east = &self.couplings[Side::XMax.index()][..nx];
-        // The ends of a row reach into the rows before and after it, with a coupling of zero. That
-        // spares the loop its special cases, but for the first and the last row of all.
-        let surrounded = first
-            .checked_sub(1)
-            .and_then(|before| potential.get(before..first + nx + 1));
-        let (west, east) = match surrounded {
-            Some(wider) => (&wider[..nx], &wider[2..][..nx]),
-            None => (own, own),
-        };
-        for i in 0..nx {
+        let [_, j, k] = indices;
+        // Beyond the grid the couplings are zero, which spares the loop its special cases.
+        let distances = [
+            usize::from(j > 0),
+            usize::from(j + 1 < ny),
+            usize::from(k > 0) * ny,
+            usize::from(k + 1 < nz) * ny,
+        ];
+        let Stencil { own, beside, rates } = ring.stencil(row, distances);
+        let [west, east, south, north, below, above] = beside;
+        let to_west = &self.couplings[Side::XMin.index()][..own.len()];
+        let to_east = &self.couplings[Side::XMax.index()][..own.len()];
+        let to_south = self.couplings[Side::YMin.index()][j];
+        let to_north = self.couplings[Side::YMax.index()][j];
+        let to_below = self.couplings[Side::ZMin.index()][k];
+        let to_above = self.couplings[Side::ZMax.index()][k];
+        for i in 0..own.len() {
             let along_x = to_west[i] * (west[i] - own[i]) + to_east[i] * (east[i] - own[i]);
             let along_y = to_south * (south[i] - own[i]) + to_north * (north[i] - own[i]);
             let along_z = to_below * (below[i] - own[i]) + to_above * (above[i] - own[i]);
             rates[i] = along_x + along_y + along_z;
         }
-        if surrounded.is_none() {
-            for i in 1..nx {
-                rates[i] += to_west[i] * (own[i - 1] - own[i]);
-            }
-            for i in 0..nx - 1 {
-                rates[i] += to_east[i] * (own[i + 1] - own[i]);
-            }
-        }
 
         for index in self.body.irregular_in(row) {
-            rates[self.body.irregular[index].node - first] = self.irregular_rates[index];
+            let irregular = &self.body.irregular[index];
+            let i = irregular.node - row * nx;
+            let couplings = [to_west[i], to_east[i], to_south, to_north, to_below, to_above];
+            let mut rate = self.irregular_rates[index];
+            for side in 0..couplings.len() {
+                if !irregular.is_listed[side] {
+                    rate += couplings[side] * (beside[side][i] - own[i]);
+                }
+            }
+            rates[i] = rate;
         }
         for exchange in &self.exchanges {
             let axis = exchange.side.axis();
@@ -264,6 +265,7 @@ impl Conduction {
                 }
             }
         }
+        rates
     }
 
     /// Gershgorin's bound on the spectral radius, in 1/s, with the loads as last updated. `extremes`

@@ -6,7 +6,8 @@
 use adi::stepping::Trial;
 
 use super::Error;
-use super::conduction::Conduction;
+use super::conduction::{Conduction, Enthalpy};
+use super::ring::Ring;
 use super::source::{Release, Sources};
 use super::step::{Arrays, Outcome};
 
@@ -83,47 +84,38 @@ struct Pass<'a> {
     fraction: f64,
     /// With the step size in μ̃ and γ̃.
     weights: Weights,
-    is_first: bool,
+    stage: usize,
     is_inner: bool,
     is_last: bool,
-    start: &'a [f64],
-    potential: &'a [f64],
-    /// A row of them.
-    zeros: &'a [f64],
+    /// With D_{j−1} as its change.
+    enthalpy: Enthalpy<'a>,
 }
 
 impl Pass<'_> {
-    /// Advances the rows from `first_row` on, of which `arrays` has F_0, D_{j−2}, D_{j−1}, the inner
-    /// change and the next potential. `buffers` has one row for each part that may run in parallel.
-    fn run(&self, first_row: usize, arrays: [&mut [f64]; 5], buffers: &mut [f64]) {
+    /// Advances the rows from `first_row` on, of which `arrays` has F_0, D_{j−2} and the inner change.
+    /// There is one ring for each part that may run in parallel.
+    fn run(&self, first_row: usize, arrays: [&mut [f64]; 3], rings: &mut [Ring]) {
         #[cfg(feature = "rayon")]
-        if buffers.len() > self.zeros.len() {
-            let length = self.zeros.len();
-            let parts = buffers.len() / length;
-            let rows = arrays[0].len() / length * (parts / 2) / parts;
-            let (near_buffers, far_buffers) = buffers.split_at_mut(parts / 2 * length);
-            let mut far: [&mut [f64]; 5] = Default::default();
-            let mut slots = far.iter_mut();
-            let near = arrays.map(|array| {
-                let (near, rest) = array.split_at_mut(rows * length);
-                *slots.next().expect("both have five") = rest;
-                near
-            });
+        if rings.len() > 1 {
+            let length = self.conduction.zeros.len();
+            let rows = arrays[0].len() / length * (rings.len() / 2) / rings.len();
+            let (near_rings, far_rings) = rings.split_at_mut(rings.len() / 2);
+            let [a, b, c] = arrays.map(|array| array.split_at_mut(rows * length));
             rayon::join(
-                || self.run(first_row, near, near_buffers),
-                || self.run(first_row + rows, far, far_buffers),
+                || self.run(first_row, [a.0, b.0, c.0], near_rings),
+                || self.run(first_row + rows, [a.1, b.1, c.1], far_rings),
             );
             return;
         }
         self.conduction.body.simd.run(
             #[inline(always)]
-            || self.advance(first_row, arrays, buffers),
+            || self.advance(first_row, arrays, &mut rings[0]),
         );
     }
 
     #[inline(always)]
-    fn advance(&self, first_row: usize, arrays: [&mut [f64]; 5], buffer: &mut [f64]) {
-        let [first_rates, older, newer, inner, next_potential] = arrays;
+    fn advance(&self, first_row: usize, arrays: [&mut [f64]; 3], ring: &mut Ring) {
+        let [first_rates, older, inner] = arrays;
         let Weights {
             mu,
             nu,
@@ -131,49 +123,44 @@ impl Pass<'_> {
             gamma_tilde,
         } = self.weights;
         let fraction = self.fraction;
-        let length = self.zeros.len();
-        let rates = &mut buffer[..length];
+        let zeros = &self.conduction.zeros[..];
+        let length = zeros.len();
+        ring.begin(first_row);
         for (number, first) in (first_row..).zip((0..older.len()).step_by(length)) {
-            self.conduction.row_rates(number, self.potential, rates);
-            let start = &self.start[number * length..][..length];
+            let rates = &self.conduction.row_rates(number, self.enthalpy, ring)[..length];
             let first_rates = &mut first_rates[first..][..length];
             let older = &mut older[first..][..length];
-            let newer = &mut newer[first..][..length];
-            let early = &self.sources[0].row(number).unwrap_or(self.zeros)[..length];
-            let late = &self.sources[1].row(number).unwrap_or(self.zeros)[..length];
-            // The row of rates becomes that of the new enthalpies.
-            if self.is_first {
+            let early = &self.sources[0].row(number).unwrap_or(zeros)[..length];
+            let late = &self.sources[1].row(number).unwrap_or(zeros)[..length];
+            let Some(newer) = self.enthalpy.change else {
                 for i in 0..length {
                     first_rates[i] = rates[i] + early[i];
-                    newer[i] = 0.0;
                     older[i] = mu_tilde * first_rates[i];
-                    rates[i] = start[i] + older[i];
                 }
-            } else {
-                for i in 0..length {
-                    let rate = rates[i] + (early[i] + fraction * (late[i] - early[i]));
-                    older[i] = (mu * newer[i] + nu * older[i])
-                        + (mu_tilde * rate + gamma_tilde * first_rates[i]);
-                    rates[i] = start[i] + older[i];
-                }
+                continue;
+            };
+            let newer = &newer[number * length..][..length];
+            if self.stage == 2 {
+                older.fill(0.0);
+            }
+            for i in 0..length {
+                let rate = rates[i] + (early[i] + fraction * (late[i] - early[i]));
+                older[i] = (mu * newer[i] + nu * older[i])
+                    + (mu_tilde * rate + gamma_tilde * first_rates[i]);
             }
             if self.is_inner {
                 inner[first..][..length].copy_from_slice(older);
             }
             if self.is_last {
-                older.copy_from_slice(rates);
-            } else {
-                self.conduction.body.row_potentials(
-                    number,
-                    rates,
-                    &mut next_potential[first..][..length],
-                );
+                for (end, start) in older.iter_mut().zip(&self.enthalpy.start[number * length..]) {
+                    *end += start;
+                }
             }
         }
     }
 }
 
-/// One step from the enthalpy `start`. `arrays.scratch[0]` must hold its regular nodes' potential.
+/// One step from the enthalpy `start`.
 pub(super) fn step(
     conduction: &mut Conduction,
     sources: &mut Sources,
@@ -187,10 +174,8 @@ pub(super) fn step(
         inner,
         first_rates,
         spare,
-        scratch: [mut potential, mut next_potential],
-        rows: [buffers, zeros],
+        rings,
     } = arrays;
-    zeros.fill(0.0);
     let h = trial.step_size;
     // The sources are costly, and linear in time within a step is accurate enough for order 2.
     let [early, late] = sources.at_ends(trial.data_times)?;
@@ -211,14 +196,11 @@ pub(super) fn step(
         let weights = Weights::new(stage, stages);
         let fraction = fractions[1];
         let time = (trial.data_times[0] + fraction * h).min(trial.data_times[1]);
-        let enthalpy = |node: usize| {
-            if stage == 1 {
-                start[node]
-            } else {
-                start[node] + newer[node]
-            }
+        let enthalpy = Enthalpy {
+            start,
+            change: (stage > 1).then_some(&*newer),
         };
-        let power = conduction.update(time, enthalpy, potential)?
+        let power = conduction.update(time, enthalpy)?
             + early.power
             + fraction * (late.power - early.power);
         if stage == 1 {
@@ -233,23 +215,13 @@ pub(super) fn step(
                 gamma_tilde: h * weights.gamma_tilde,
                 ..weights
             },
-            is_first: stage == 1,
+            stage,
             is_inner: stage == inner_stage,
             is_last: stage == stages,
-            start,
-            potential,
-            zeros,
+            enthalpy,
         };
-        let arrays = [
-            &mut *first_rates,
-            &mut *older,
-            &mut *newer,
-            &mut *inner,
-            &mut *next_potential,
-        ];
-        pass.run(0, arrays, buffers);
+        pass.run(0, [first_rates, older, inner], rings);
         std::mem::swap(&mut older, &mut newer);
-        std::mem::swap(&mut potential, &mut next_potential);
         supplied = weights.advance(supplied, h * power, h * first_power);
         fractions = weights.advance(fractions, 1.0, 1.0);
         if stage == inner_stage {

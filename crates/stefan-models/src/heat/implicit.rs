@@ -10,9 +10,10 @@ use adi::{Axis, stepping::Trial};
 
 use super::Error;
 use super::body::volumes;
-use super::conduction::{Conduction, conductances};
+use super::conduction::{Conduction, Enthalpy, conductances};
 use super::linear::{Krylov, Matrix, greatest};
 use super::loads::NUDGE;
+use super::ring::Ring;
 use super::source::Sources;
 use super::step::{Arrays, Outcome};
 
@@ -42,7 +43,9 @@ struct Stage<'a> {
     tau: f64,
     /// To which the temperatures are found, in kelvin.
     accuracy: f64,
-    potential: &'a mut [f64],
+    ring: &'a mut Ring,
+    /// For the linear solves.
+    scratch: &'a mut [f64],
     /// The rates, and then the residual in watts.
     residual: &'a mut [f64],
 }
@@ -72,6 +75,20 @@ impl Implicit {
         &mut self,
         (conduction, sources): (&mut Conduction, &mut Sources),
         trial: &Trial,
+        settings: Settings,
+        start: &[f64],
+        arrays: Arrays<'_>,
+    ) -> Result<Option<Outcome>, Error> {
+        sources.swap_spare(&mut self.krylov.r);
+        let outcome = self.stages((conduction, sources), trial, settings, start, arrays);
+        sources.swap_spare(&mut self.krylov.r);
+        outcome
+    }
+
+    fn stages(
+        &mut self,
+        (conduction, sources): (&mut Conduction, &mut Sources),
+        trial: &Trial,
         Settings {
             accuracy,
             loads_vary,
@@ -82,10 +99,9 @@ impl Implicit {
         let Arrays {
             end,
             inner,
-            first_rates,
+            first_rates: residual,
             spare: base,
-            scratch: [potential, residual],
-            ..
+            rings,
         } = arrays;
         let [start_time, end_time] = trial.data_times;
         let tau = GAMMA * trial.step_size;
@@ -94,13 +110,10 @@ impl Implicit {
             sources,
             tau,
             accuracy,
-            potential,
+            ring: &mut rings[0],
+            scratch: inner,
             residual,
         };
-        if loads_vary {
-            self.rates(&mut stage, start_time, start)?;
-            first_rates.copy_from_slice(stage.residual);
-        }
         end.copy_from_slice(start);
         let Some(first_heat) =
             self.solve(&mut stage, (start_time + tau).min(end_time), start, end)?
@@ -109,12 +122,18 @@ impl Implicit {
         };
         let extension = (1.0 - GAMMA) / GAMMA;
         for node in 0..start.len() {
-            inner[node] = end[node] - start[node];
-            base[node] = start[node] + extension * inner[node];
+            base[node] = start[node] + extension * (end[node] - start[node]);
         }
         let Some(second_heat) = self.solve(&mut stage, end_time, base, end)? else {
             return Ok(None);
         };
+        if loads_vary {
+            self.rates(&mut stage, start_time, start)?;
+        }
+        let inner = stage.scratch;
+        for node in 0..start.len() {
+            inner[node] = (base[node] - start[node]) / extension;
+        }
         if loads_vary {
             // No stage sees what a load does before the first. Compare the rate at the start with what
             // the stages imply, filtered so that stiff modes do not count, and enlarge the estimate.
@@ -123,7 +142,7 @@ impl Implicit {
             for (node, volume) in volumes(&body.grid).enumerate() {
                 let implied =
                     (inner[node] - GAMMA * (end[node] - base[node])) / ((1.0 - GAMMA) * tau);
-                miss[node] = volume * (first_rates[node] - implied);
+                miss[node] = volume * (miss[node] - implied);
             }
             self.matrix.precondition(miss);
             for node in (0..start.len()).filter(|&node| miss[node] != 0.0) {
@@ -144,13 +163,11 @@ impl Implicit {
     /// With coupled sources, it leaves in `krylov.t` how fast they fall with the temperature.
     fn rates(&mut self, stage: &mut Stage<'_>, time: f64, enthalpy: &[f64]) -> Result<f64, Error> {
         let conduction = &mut *stage.conduction;
-        conduction.body.potentials(enthalpy, stage.potential);
-        let power = conduction.update(time, |node| enthalpy[node], stage.potential)?;
-        let rows = stage
-            .residual
-            .chunks_exact_mut(conduction.body.grid.shape()[0]);
+        let power = conduction.update(time, Enthalpy::of(enthalpy))?;
+        let rows = stage.residual.chunks_exact_mut(conduction.zeros.len());
+        stage.ring.begin(0);
         for (row, rates) in rows.enumerate() {
-            conduction.row_rates(row, stage.potential, rates);
+            rates.copy_from_slice(conduction.row_rates(row, Enthalpy::of(enthalpy), stage.ring));
         }
         let Krylov {
             v: temperature,
@@ -203,7 +220,7 @@ impl Implicit {
                     .max(USEFUL_REDUCTION * first)
                     .min(least_reduction * first)
             };
-            let left = self.krylov.solve(&self.matrix, stage.residual, target);
+            let left = self.krylov.solve(&self.matrix, stage.residual, stage.scratch, target);
             let update = self.update(stage, enthalpy);
             if !update.power.is_finite() {
                 break;

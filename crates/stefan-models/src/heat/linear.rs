@@ -178,56 +178,53 @@ pub(super) struct Krylov {
     /// Between solves these two are free for other use.
     pub(super) v: Vec<f64>,
     pub(super) t: Vec<f64>,
-    r: Vec<f64>,
-    shadow: Vec<f64>,
-    p: Vec<f64>,
+    /// It is made at its first use, unless the caller has lent an array.
+    pub(super) r: Vec<f64>,
 }
 
 impl Krylov {
-    pub(super) const ARRAYS: usize = 6;
+    pub(super) const ARRAYS: usize = 4;
 
     pub(super) fn new(grid: &Grid) -> Result<Self, adi::Error> {
         Ok(Self {
             x: grid.zeros()?,
             v: grid.zeros()?,
             t: grid.zeros()?,
-            r: grid.zeros()?,
-            shadow: grid.zeros()?,
-            p: grid.zeros()?,
+            r: Vec::new(),
         })
     }
 
     /// Solves A·x = `b` until the greatest entry of the preconditioned residual is at most what
     /// `target` makes of its first. Returns that entry.
     ///
-    /// It ends with one step of Richardson's iteration, after which the residual sums to zero.
-    pub(super) fn solve(&mut self, matrix: &Matrix, b: &[f64], target: impl Fn(f64) -> f64) -> f64 {
-        let Self {
-            x,
-            v,
-            t,
-            r,
-            shadow,
-            p,
-        } = self;
+    /// It ends with one step of Richardson's iteration, after which the residual sums to zero. The
+    /// shadow residual is `b` itself, as in conjugate gradients. `p` is scratch.
+    pub(super) fn solve(
+        &mut self,
+        matrix: &Matrix,
+        b: &[f64],
+        p: &mut [f64],
+        target: impl Fn(f64) -> f64,
+    ) -> f64 {
+        let Self { x, v, t, r } = self;
         let apply = |vector: &[f64], out: &mut [f64]| {
             matrix.multiply(vector, out);
             matrix.precondition(out);
         };
         x.fill(0.0);
-        r.copy_from_slice(b);
+        r.clear();
+        r.extend_from_slice(b);
         matrix.precondition(r);
         let mut size = greatest(r);
         let target = target(size);
-        shadow.copy_from_slice(r);
         p.copy_from_slice(r);
-        let mut rho = dot(shadow, r);
+        let mut rho = dot(b, r);
         for _ in 0..MAX_ITERATIONS {
             if size <= target || matrix.bands.len() == 1 {
                 break;
             }
             apply(p, v);
-            let alpha = rho / dot(shadow, v);
+            let alpha = rho / dot(b, v);
             if !alpha.is_finite() {
                 break;
             }
@@ -249,7 +246,7 @@ impl Krylov {
                 *r -= omega * t;
             }
             size = greatest(r);
-            let previous = std::mem::replace(&mut rho, dot(shadow, r));
+            let previous = std::mem::replace(&mut rho, dot(b, r));
             let beta = rho / previous * (alpha / omega);
             for ((p, r), v) in p.iter_mut().zip(&*r).zip(&*v) {
                 *p = r + beta * (*p - omega * v);

@@ -79,7 +79,10 @@ pub(super) struct Hold {
     function: Function,
     values: Vec<f64>,
     read_at: Option<f64>,
+    /// In the order of memory.
     pub(super) nodes: Vec<HeldNode>,
+    /// For each row along x, and one beyond, its first of those nodes.
+    row_starts: Vec<usize>,
     pub(super) span: Span,
 }
 
@@ -98,14 +101,23 @@ impl Hold {
             potential: 0.0,
             place,
         };
+        let nodes: Vec<HeldNode> = own.map(held).collect();
+        let [nx, ny, nz] = grid.shape();
+        let row_start = |row| nodes.partition_point(|held| held.node < row * nx);
         Self {
             side,
             function: function.clone(),
             values: vec![0.0; all.len()],
             read_at: None,
-            nodes: own.map(held).collect(),
+            row_starts: (0..=ny * nz).map(row_start).collect(),
+            nodes,
             span: Span::EMPTY,
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn in_row(&self, row: usize) -> &[HeldNode] {
+        &self.nodes[self.row_starts[row]..self.row_starts[row + 1]]
     }
 
     pub(super) fn update(&mut self, body: &Body, time: f64) -> Result<(), adi::Error> {

@@ -37,6 +37,7 @@ mod linear;
 mod loads;
 mod problem;
 mod regions;
+mod ring;
 mod solver;
 mod source;
 mod state;

@@ -16,7 +16,7 @@ use super::{Error, Face, Problem, State, initial};
 /// are not stepped over. No first step is longer either.
 const MAX_FRACTION_OF_RUN: f64 = 0.01;
 /// The arrays of the grid's size that every run needs.
-const ARRAYS: usize = 10;
+const ARRAYS: usize = 8;
 /// A temperature this fraction beyond the end of a property's table is on it but for rounding.
 const TABLE_SLACK: f64 = 1e-12;
 

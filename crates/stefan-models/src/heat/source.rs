@@ -138,6 +138,15 @@ impl Sources {
             .any(|source| source.function.depends_on_fields())
     }
 
+    /// Swaps `array` with the rates at the start of a step, which only an explicit step needs, if the
+    /// sources vary. A second call gives them back.
+    pub(super) fn swap_spare(&mut self, array: &mut Vec<f64>) {
+        if !self.varying.is_empty() {
+            self.releases[0].time = None;
+            std::mem::swap(&mut self.releases[0].rates, array);
+        }
+    }
+
     /// The sources at the two ends of a step. They must not be coupled.
     pub(super) fn at_ends(&mut self, times: [f64; 2]) -> Result<[&Release; 2], Error> {
         if self.varying.is_empty() {

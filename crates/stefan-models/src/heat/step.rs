@@ -5,9 +5,10 @@ use adi::{Field, StepControl};
 
 use super::body::{Body, Run};
 use super::bounds::{Span, project};
-use super::conduction::Conduction;
+use super::conduction::{Conduction, Enthalpy};
 use super::implicit::{Implicit, Settings};
 use super::lanes::{self, dot};
+use super::ring::Ring;
 use super::source::Sources;
 use super::table::Extremes;
 use super::{Error, State, explicit};
@@ -41,9 +42,8 @@ pub(super) struct Arrays<'a> {
     pub(super) inner: &'a mut [f64],
     pub(super) first_rates: &'a mut [f64],
     pub(super) spare: &'a mut [f64],
-    pub(super) scratch: [&'a mut [f64]; 2],
-    /// Rows along x: one for each part of the grid that may run in parallel, and one more.
-    pub(super) rows: [&'a mut [f64]; 2],
+    /// One for each part of the grid that may run in parallel.
+    pub(super) rings: &'a mut [Ring],
 }
 
 pub(super) struct Outcome {
@@ -72,7 +72,9 @@ pub(super) struct Stepper {
     /// Made when it is first needed.
     implicit: Option<Implicit>,
     extremes: Vec<Extremes>,
-    work: [Vec<f64>; 3],
+    /// The other [`Arrays`] are the candidate's fields.
+    inner: Vec<f64>,
+    rings: Vec<Ring>,
     rows: [Vec<f64>; 2],
 }
 
@@ -98,7 +100,8 @@ impl Stepper {
             sources,
             implicit: None,
             extremes: vec![Extremes::NONE; regions],
-            work: [grid.zeros()?, grid.zeros()?, grid.zeros()?],
+            inner: grid.zeros()?,
+            rings: vec![Ring::new(grid)],
             rows: [(); 2].map(|()| vec![0.0; grid.shape()[0]]),
             conduction,
         })
@@ -107,8 +110,11 @@ impl Stepper {
     /// Divides the explicit stages into so many parts, at most, for rayon's threads.
     #[cfg(feature = "rayon")]
     pub(super) fn set_parts(&mut self, parts: usize) {
-        let [nx, ny, nz] = self.conduction.body.grid.shape();
-        self.rows[0].resize(nx * parts.min(ny * nz), 0.0);
+        let grid = &self.conduction.body.grid;
+        let [_, ny, nz] = grid.shape();
+        // A thinner part would be smaller than its ring.
+        let most = ny * nz / (2 * super::ring::reach(grid) + 1);
+        self.rings.resize_with(parts.min(most).max(1), || Ring::new(grid));
     }
 
     /// A bound on the fastest rate of decay at `state`, whose regions have these `spans`.
@@ -118,11 +124,7 @@ impl Stepper {
         spans: &[Span],
         time: f64,
     ) -> Result<f64, Error> {
-        let enthalpy = state.enthalpy().values();
-        let potential = self.candidate.fields[0].values_mut();
-        self.conduction.body.potentials(enthalpy, potential);
-        self.conduction
-            .update(time, |node| enthalpy[node], potential)?;
+        self.conduction.update(time, Enthalpy::of(state.enthalpy().values()))?;
         for (region, &span) in spans.iter().enumerate() {
             self.extremes[region] = self.conduction.body.tables.extremes(region, span);
         }
@@ -143,14 +145,12 @@ impl Stepper {
         let start = state.enthalpy().values();
         let is_fixed = control.fixed_step_size().is_some();
         let [temperature, liquid, end] = self.candidate.fields.each_mut().map(Field::values_mut);
-        let [inner, first_rates, spare] = self.work.each_mut().map(Vec::as_mut_slice);
         let arrays = Arrays {
             end,
-            inner,
-            first_rates,
-            spare,
-            scratch: [temperature, liquid],
-            rows: self.rows.each_mut().map(Vec::as_mut_slice),
+            inner: &mut self.inner,
+            first_rates: temperature,
+            spare: liquid,
+            rings: &mut self.rings,
         };
         let dimension = self.conduction.body.grid.dimension();
         let outcome = if stages <= MAX_STAGES[dimension - 1] && !self.sources.is_coupled() {
@@ -242,7 +242,7 @@ impl Stepper {
                 state.liquid_fraction().values(),
                 self.candidate.fields[1].values(),
             ],
-            inner: &self.work[0],
+            inner: &self.inner,
             fraction,
             is_held: &self.conduction.is_held,
             rows: &mut self.rows,

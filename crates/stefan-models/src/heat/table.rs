@@ -253,17 +253,17 @@ impl Tables {
     pub(super) fn convert<Output>(
         &self,
         material: usize,
-        enthalpies: &[f64],
+        enthalpies: impl Iterator<Item = f64>,
         outputs: impl Iterator<Item = Output>,
         write: impl Fn(Output, Local),
     ) {
         let table = &self.materials[material];
         if let Inverse::Ramp(ramp) = table.inverse {
-            for (output, &enthalpy) in outputs.zip(enthalpies) {
+            for (output, enthalpy) in outputs.zip(enthalpies) {
                 write(output, ramp.local(enthalpy));
             }
         } else {
-            for (output, &enthalpy) in outputs.zip(enthalpies) {
+            for (output, enthalpy) in outputs.zip(enthalpies) {
                 write(output, self.local_at(table, table.position(enthalpy)));
             }
         }
