@@ -4,7 +4,7 @@
 
 mod banded;
 mod batch;
-#[cfg(feature = "nalgebra")]
+#[cfg(feature = "blocks")]
 mod block;
 mod buffer;
 #[cfg(feature = "complex")]
@@ -21,7 +21,7 @@ mod tridiagonal;
 
 pub use banded::{Banded, BandedLu};
 pub use batch::{BatchSolver, Lines, Rows, Run};
-#[cfg(feature = "nalgebra")]
+#[cfg(feature = "blocks")]
 pub use block::{BlockBidiagonal, BlockBidiagonalLu, BlockTridiagonal, BlockTridiagonalLu};
 pub use error::{Error, Operand, Place};
 pub use factors::{Factors, LogDeterminant};
@@ -29,7 +29,7 @@ pub use factors::{Factors, LogDeterminant};
 #[cfg(feature = "faer")]
 pub use faer;
 /// The version of `nalgebra` whose matrices the block solvers take.
-#[cfg(feature = "nalgebra")]
+#[cfg(feature = "blocks")]
 pub use nalgebra;
 /// The version of `ndarray` whose views a [`BatchSolver`] takes.
 #[cfg(feature = "ndarray")]

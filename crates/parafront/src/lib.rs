@@ -12,7 +12,7 @@ mod limits;
 
 mod diagnostic;
 
-mod formula;
+use parafront_formula as formula;
 mod input;
 mod units;
 

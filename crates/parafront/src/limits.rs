@@ -12,10 +12,6 @@ pub(crate) const SHEET_CELLS: usize = 10_000_000;
 pub(crate) const STATE_BYTES: u64 = 64 << 30;
 /// Rows of a table.
 pub(crate) const TABLE_ROWS: usize = 1_000_000;
-/// Brackets, signs and powers inside one another in a formula.
-pub(crate) const FORMULA_DEPTH: usize = 100;
-/// Distinct operations in a formula, those of the parameters that it uses included.
-pub(crate) const FORMULA_OPERATIONS: usize = 10_000;
 /// Entries of `[parameters]`.
 pub(crate) const PARAMETERS: usize = 1_000;
 /// Species in a case.
@@ -34,8 +30,6 @@ pub(crate) const NAME_LENGTH: usize = 50;
 pub(crate) const GRID_NODES: usize = 1_000_000_000;
 /// Times at which profiles or fields are written.
 pub(crate) const OUTPUT_TIMES: usize = 10_000;
-/// Times at which the formulas of a case switch.
-pub(crate) const SWITCHES: usize = 100_000;
 /// Time steps of a run.
 pub(crate) const STEPS: usize = 1_000_000_000;
 /// Threads.

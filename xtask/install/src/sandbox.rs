@@ -102,7 +102,7 @@ impl Sandbox {
 fn packages() -> impl Iterator<Item = &'static str> {
     libraries::ALL
         .into_iter()
-        .chain(["parafront-plot", "parafront"])
+        .chain(["parafront-formula", "parafront-plot", "parafront"])
 }
 
 /// One build folder for all trials, so that third-party crates are compiled once.

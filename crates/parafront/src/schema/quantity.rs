@@ -8,7 +8,6 @@ use crate::{
     digits::brief,
     formula::{Formula, Program, Variable},
     input::document::Item,
-    limits,
     table::Argument,
     units::Kind,
 };
@@ -131,7 +130,7 @@ impl Reader<'_> {
         });
         let complaint = format!(
             "switches too often: the limit is {} times for a short formula",
-            limits::SWITCHES
+            crate::formula::MAX_SWITCHES
         );
         let mut times = switches.ok_or_else(|| item.mistake(complaint))?;
         times.extend(&self.breakpoints);

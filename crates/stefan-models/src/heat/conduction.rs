@@ -18,7 +18,10 @@ pub(super) struct Enthalpy<'a> {
 
 impl<'a> Enthalpy<'a> {
     pub(super) fn of(start: &'a [f64]) -> Self {
-        Self { start, change: None }
+        Self {
+            start,
+            change: None,
+        }
     }
 
     #[inline(always)]
@@ -186,7 +189,9 @@ impl Conduction {
     fn row_potentials(&self, row: usize, enthalpy: Enthalpy<'_>, potential: &mut [f64]) {
         let body = &self.body;
         let first = row * potential.len();
-        let change = enthalpy.change.map_or(&self.zeros[..], |change| &change[first..]);
+        let change = enthalpy
+            .change
+            .map_or(&self.zeros[..], |change| &change[first..]);
         body.row_potentials(row, [&enthalpy.start[first..], change], potential);
         for index in body.irregular_in(row) {
             let irregular = &body.irregular[index];
@@ -240,7 +245,9 @@ impl Conduction {
         for index in self.body.irregular_in(row) {
             let irregular = &self.body.irregular[index];
             let i = irregular.node - row * nx;
-            let couplings = [to_west[i], to_east[i], to_south, to_north, to_below, to_above];
+            let couplings = [
+                to_west[i], to_east[i], to_south, to_north, to_below, to_above,
+            ];
             let mut rate = self.irregular_rates[index];
             for side in 0..couplings.len() {
                 if !irregular.is_listed[side] {

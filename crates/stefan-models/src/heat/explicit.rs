@@ -152,7 +152,10 @@ impl Pass<'_> {
                 inner[first..][..length].copy_from_slice(older);
             }
             if self.is_last {
-                for (end, start) in older.iter_mut().zip(&self.enthalpy.start[number * length..]) {
+                for (end, start) in older
+                    .iter_mut()
+                    .zip(&self.enthalpy.start[number * length..])
+                {
                     *end += start;
                 }
             }

@@ -220,7 +220,9 @@ impl Implicit {
                     .max(USEFUL_REDUCTION * first)
                     .min(least_reduction * first)
             };
-            let left = self.krylov.solve(&self.matrix, stage.residual, stage.scratch, target);
+            let left = self
+                .krylov
+                .solve(&self.matrix, stage.residual, stage.scratch, target);
             let update = self.update(stage, enthalpy);
             if !update.power.is_finite() {
                 break;

@@ -114,7 +114,8 @@ impl Stepper {
         let [_, ny, nz] = grid.shape();
         // A thinner part would be smaller than its ring.
         let most = ny * nz / (2 * super::ring::reach(grid) + 1);
-        self.rings.resize_with(parts.min(most).max(1), || Ring::new(grid));
+        self.rings
+            .resize_with(parts.min(most).max(1), || Ring::new(grid));
     }
 
     /// A bound on the fastest rate of decay at `state`, whose regions have these `spans`.
@@ -124,7 +125,8 @@ impl Stepper {
         spans: &[Span],
         time: f64,
     ) -> Result<f64, Error> {
-        self.conduction.update(time, Enthalpy::of(state.enthalpy().values()))?;
+        self.conduction
+            .update(time, Enthalpy::of(state.enthalpy().values()))?;
         for (region, &span) in spans.iter().enumerate() {
             self.extremes[region] = self.conduction.body.tables.extremes(region, span);
         }

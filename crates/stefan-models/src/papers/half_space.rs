@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 /// The rise in temperature at depth `x` and time `t > 0`, and its first three derivatives in `x`.
 pub(super) fn unit_flux(x: f64, t: f64) -> [f64; 4] {
-    let tail = pxfm::f_erfc(x / (2.0 * t.sqrt()));
+    let tail = libm::erfc(x / (2.0 * t.sqrt()));
     let [second, third] = unit_flux_curvature(x, t);
     [2.0 * t * second - x * tail, -tail, second, third]
 }

@@ -8,6 +8,7 @@
 pub mod ablation;
 mod corners;
 pub mod droplet;
+mod erfcx;
 mod half_space;
 mod root;
 mod spline;

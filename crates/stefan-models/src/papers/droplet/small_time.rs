@@ -4,10 +4,10 @@ use std::f64::consts::{FRAC_2_SQRT_PI, FRAC_PI_2, PI};
 use std::ops::ControlFlow;
 
 use keller_box::{Dual, End, Point, State, System};
-use pxfm::f_erfcx as erfcx;
 
 use crate::Error;
 use crate::error::{Allowed, require};
+use crate::papers::erfcx::erfcx;
 use crate::papers::root::rising_root;
 use crate::papers::{Field, Resolution};
 

@@ -29,7 +29,7 @@ const NARROW: f64 = 1.0 / 64.0;
 impl Formula {
     /// Rising arguments from `start` to `end`, between which this formula of one variable hides no
     /// smooth pulse. `None` if they would be too many.
-    pub(crate) fn samples(&self, start: f64, end: f64) -> Option<Vec<f64>> {
+    pub fn samples(&self, start: f64, end: f64) -> Option<Vec<f64>> {
         let mut overall = Vec::new();
         self.bound(Interval::new(start, end), &mut overall);
         let mut bounds = Vec::new();

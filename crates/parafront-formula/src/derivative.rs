@@ -12,7 +12,7 @@ use super::{
 
 impl Formula {
     /// The partial derivative. At a kink it is that of one side.
-    pub(crate) fn derivative(&self, variable: Variable) -> Self {
+    pub fn derivative(&self, variable: Variable) -> Self {
         // In an empty graph the nodes keep their places.
         let mut graph = Graph::default();
         graph.import(self);

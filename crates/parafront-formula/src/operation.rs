@@ -2,13 +2,13 @@
 
 /// A quantity along a row.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Values<'a> {
+pub enum Values<'a> {
     Same(f64),
     Each(&'a [f64]),
 }
 
 impl Values<'_> {
-    pub(crate) fn write_to(self, out: &mut [f64]) {
+    pub fn write_to(self, out: &mut [f64]) {
         match self {
             Self::Same(value) => out.fill(value),
             Self::Each(values) => out.copy_from_slice(values),
@@ -65,8 +65,8 @@ operations! {
     Sinh => a.sinh(),
     Cosh => a.cosh(),
     Tanh => a.tanh(),
-    Erf => pxfm::f_erf(a),
-    Erfc => pxfm::f_erfc(a),
+    Erf => libm::erf(a),
+    Erfc => libm::erfc(a),
 }
 
 operations! {

@@ -17,7 +17,7 @@ const BUDGET: usize = 300_000_000;
 impl Formula {
     /// The times between `start_time` and `end_time` at which a part that depends on time alone changes branch,
     /// or the centre of a bell such as `exp(-(t - 5)^2)` or of another narrow pulse passes. `None` if there are too many.
-    pub(crate) fn switching_times(&self, start_time: f64, end_time: f64) -> Option<Vec<f64>> {
+    pub fn switching_times(&self, start_time: f64, end_time: f64) -> Option<Vec<f64>> {
         let mut search = Search {
             samples: vec![start_time, end_time],
             switches: Vec::new(),

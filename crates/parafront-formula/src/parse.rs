@@ -17,10 +17,10 @@ use super::{
 use crate::limits;
 
 /// The name under which a parser asks for the first [`Variable::Noise`] of its formula.
-pub(crate) const NOISE: &str = "random()";
+pub const NOISE: &str = "random()";
 
 /// What a name stands for.
-pub(crate) enum Meaning<'a> {
+pub enum Meaning<'a> {
     Variable(Variable),
     Formula(&'a Formula),
     /// A name that is taken, but has no value yet.
@@ -28,14 +28,14 @@ pub(crate) enum Meaning<'a> {
 }
 
 #[derive(Debug, PartialEq)]
-pub(crate) struct SyntaxError {
+pub struct SyntaxError {
     /// Bytes of the formula.
-    pub(crate) span: Range<usize>,
-    pub(crate) problem: Problem,
+    pub span: Range<usize>,
+    pub problem: Problem,
 }
 
 #[derive(Debug, PartialEq, thiserror::Error)]
-pub(crate) enum Problem {
+pub enum Problem {
     #[error("expected {0}")]
     Expected(&'static str),
     #[error("an operator is missing here; write a product with `*`")]
@@ -132,12 +132,12 @@ const COMPARISONS: [(&str, (Binary, bool)); 4] = [
     (">", (Binary::Less, true)),
 ];
 
-pub(crate) fn function_names() -> impl Iterator<Item = &'static str> {
+pub fn function_names() -> impl Iterator<Item = &'static str> {
     FUNCTIONS.iter().map(|&(name, _)| name)
 }
 
 /// Whether a formula can use `name` without square brackets.
-pub(crate) fn is_identifier(name: &str) -> bool {
+pub fn is_identifier(name: &str) -> bool {
     name.starts_with(starts_name) && name.chars().all(continues_name)
 }
 
@@ -151,7 +151,7 @@ fn continues_name(character: char) -> bool {
 
 impl Formula {
     /// The names that `meaning` knows hide the constants `pi` and `e`.
-    pub(crate) fn parse<'a>(
+    pub fn parse<'a>(
         text: &'a str,
         meaning: &'a dyn Fn(&str) -> Option<Meaning<'a>>,
     ) -> Result<Self, SyntaxError> {

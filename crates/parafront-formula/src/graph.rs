@@ -9,7 +9,7 @@ const LARGEST_EXPANDED_POWER: f64 = 16.0;
 
 /// What a formula may depend on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Variable {
+pub enum Variable {
     /// The coordinate along the axis with this index.
     Position(usize),
     Time,
@@ -21,30 +21,30 @@ pub(crate) enum Variable {
 
 /// An expression, with its constants folded and each subexpression stored once.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Formula {
+pub struct Formula {
     /// Operands come before their operation. The last node is the result, and needs all others.
     pub(super) nodes: Vec<Node>,
 }
 
 impl Formula {
-    pub(crate) fn constant(value: f64) -> Self {
+    pub fn constant(value: f64) -> Self {
         Self {
             nodes: vec![Node::constant(value)],
         }
     }
 
-    pub(crate) fn as_constant(&self) -> Option<f64> {
+    pub fn as_constant(&self) -> Option<f64> {
         self.nodes[self.root()].as_constant()
     }
 
-    pub(crate) fn variables(&self) -> impl Iterator<Item = Variable> {
+    pub fn variables(&self) -> impl Iterator<Item = Variable> {
         self.nodes.iter().filter_map(|node| match node {
             Node::Variable(variable) => Some(*variable),
             _ => None,
         })
     }
 
-    pub(crate) fn depends_on(&self, variable: Variable) -> bool {
+    pub fn depends_on(&self, variable: Variable) -> bool {
         self.variables().any(|used| used == variable)
     }
 
@@ -53,7 +53,7 @@ impl Formula {
     }
 
     /// `factor` times this formula, plus `offset`.
-    pub(crate) fn affine(&self, factor: f64, offset: f64) -> Self {
+    pub fn affine(&self, factor: f64, offset: f64) -> Self {
         let mut graph = Graph::default();
         let value = graph.import(self);
         let factor = graph.constant(factor);

@@ -14,7 +14,7 @@ const CHUNK: usize = 256;
 
 /// Formulas compiled together, so that what they share is computed once.
 #[derive(Debug)]
-pub(crate) struct Program {
+pub struct Program {
     nodes: Vec<Node>,
     results: Vec<Id>,
     /// Where each operation keeps a chunk of its values.
@@ -35,7 +35,7 @@ thread_local! {
 }
 
 impl Program {
-    pub(crate) fn new<'a>(formulas: impl IntoIterator<Item = &'a Formula>) -> Self {
+    pub fn new<'a>(formulas: impl IntoIterator<Item = &'a Formula>) -> Self {
         let mut graph = Graph::default();
         let results: Vec<Id> = formulas.into_iter().map(|f| graph.import(f)).collect();
         let nodes = graph.nodes().to_vec();
@@ -50,7 +50,12 @@ impl Program {
     }
 
     /// The first formula at one point.
-    pub(crate) fn value(&self, input: impl Fn(Variable) -> f64) -> f64 {
+    pub fn value(&self, input: impl Fn(Variable) -> f64) -> f64 {
+        self.value_of(&input)
+    }
+
+    /// Generic code would be compiled with its caller, which is not optimised for speed.
+    fn value_of(&self, input: &dyn Fn(Variable) -> f64) -> f64 {
         SCRATCH.with_borrow_mut(|Scratch { same, .. }| {
             self.evaluate_same(&|variable| Values::Same(input(variable)), same);
             same[self.results[0]].unwrap_or(f64::NAN)
@@ -59,7 +64,7 @@ impl Program {
 
     /// Evaluates all formulas at `length` points. `output` receives a formula's index, a range of
     /// the points and the values there.
-    pub(crate) fn evaluate<'a>(
+    pub fn evaluate<'a>(
         &self,
         length: usize,
         input: &dyn Fn(Variable) -> Values<'a>,

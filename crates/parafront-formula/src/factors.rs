@@ -8,7 +8,7 @@ use super::{
 impl Formula {
     /// This formula as the product of one in the variables that `is_first` admits and one in the others,
     /// unless a factor has both. The size of a constant factor goes to the second, and its sign to the first.
-    pub(crate) fn separate(&self, is_first: impl Fn(Variable) -> bool) -> Option<[Self; 2]> {
+    pub fn separate(&self, is_first: impl Fn(Variable) -> bool) -> Option<[Self; 2]> {
         // For each node, whether it depends on each group of variables.
         let mut groups: Vec<[bool; 2]> = Vec::new();
         for node in &self.nodes {
