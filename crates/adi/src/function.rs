@@ -127,7 +127,10 @@ pub trait RowFunction: Send + Sync {
 /// A number converts with `into()`. With the `serde` feature a constant is stored as its number;
 /// storing any other function is an error.
 #[derive(Clone)]
-pub struct Function(Kind);
+pub struct Function {
+    kind: Kind,
+    switches: Option<Arc<[Function]>>,
+}
 
 #[derive(Clone)]
 enum Kind {
@@ -152,6 +155,13 @@ impl<F: Fn(Point, f64) -> f64 + Send + Sync> RowFunction for Pointwise<F> {
 }
 
 impl Function {
+    fn new(kind: Kind) -> Self {
+        Self {
+            kind,
+            switches: None,
+        }
+    }
+
     /// A function of position: `Function::of_space(|[x, y, _]| x * y)`.
     pub fn of_space(value: impl Fn(Point) -> f64 + Send + Sync + 'static) -> Self {
         Self::of_rows(Pointwise {
@@ -170,7 +180,7 @@ impl Function {
 
     /// A function that evaluates whole rows.
     pub fn of_rows(function: impl RowFunction + 'static) -> Self {
-        Self(Kind::Rows(Arc::new(function)))
+        Self::new(Kind::Rows(Arc::new(function)))
     }
 
     /// A function of the values of all `N` fields: `Function::of_values(|[u]| 1.0 + u * u)`.
@@ -195,12 +205,46 @@ impl Function {
 
     /// A function of the fields that evaluates whole rows.
     pub fn of_field_rows(function: impl FieldFunction + 'static) -> Self {
-        Self(Kind::Fields(Arc::new(function)))
+        Self::new(Kind::Fields(Arc::new(function)))
+    }
+
+    /// Says where narrow features lie: each of `switches` changes sign at an edge of a window or at
+    /// the centre of a bell. Solvers look there, however narrow the feature is. Without switches they
+    /// can only sample.
+    ///
+    /// ```
+    /// use adi::Function;
+    ///
+    /// let source = Function::of_values(|[u]| if 4.0 < u && u < 4.0001 { 1e4 } else { 1.0 })
+    ///     .with_switches([4.0, 4.0001].map(|edge| Function::of_values(move |[u]| u - edge)));
+    /// assert_eq!(source.switches().len(), 2);
+    /// ```
+    ///
+    /// A switch may depend on the fields or on time only if the function does.
+    #[must_use]
+    pub fn with_switches(self, switches: impl IntoIterator<Item = Self>) -> Self {
+        Self {
+            switches: Some(switches.into_iter().collect()),
+            ..self
+        }
+    }
+
+    /// Those of [`Function::with_switches`].
+    pub fn switches(&self) -> &[Self] {
+        self.switches.as_deref().unwrap_or_default()
+    }
+
+    pub(crate) fn is_clone_of(&self, other: &Self) -> bool {
+        match (&self.kind, &other.kind) {
+            (Kind::Rows(own), Kind::Rows(other)) => Arc::ptr_eq(own, other),
+            (Kind::Fields(own), Kind::Fields(other)) => Arc::ptr_eq(own, other),
+            _ => false,
+        }
     }
 
     /// The number, if this function was made from one.
     pub fn as_constant(&self) -> Option<f64> {
-        match self.0 {
+        match self.kind {
             Kind::Constant(value) => Some(value),
             Kind::Rows(_) | Kind::Fields(_) => None,
         }
@@ -208,7 +252,7 @@ impl Function {
 
     /// Whether the values may change with time.
     pub fn depends_on_time(&self) -> bool {
-        match &self.0 {
+        match &self.kind {
             Kind::Constant(_) => false,
             Kind::Rows(function) => function.depends_on_time(),
             Kind::Fields(function) => function.depends_on_time(),
@@ -218,7 +262,7 @@ impl Function {
     /// Whether the values depend on the solution. If so, only [`Function::evaluate_at`] gives
     /// them, and the other methods give NaN.
     pub fn depends_on_fields(&self) -> bool {
-        matches!(self.0, Kind::Fields(_))
+        matches!(self.kind, Kind::Fields(_))
     }
 
     /// Checks that a function of the fields takes `count` of them. An error calls it by `name`.
@@ -226,13 +270,16 @@ impl Function {
     /// # Errors
     /// [`Error::WrongLength`].
     pub fn check_fields(&self, name: &'static str, count: usize) -> Result<(), Error> {
-        match &self.0 {
+        match &self.kind {
             Kind::Fields(function) if function.fields() != count => Err(Error::WrongLength {
                 name,
                 expected: count,
                 found: function.fields(),
             }),
-            _ => Ok(()),
+            _ => {
+                let mut switches = self.switches().iter();
+                switches.try_for_each(|switch| switch.check_fields(name, count))
+            }
         }
     }
 
@@ -254,7 +301,7 @@ impl Function {
 
     /// Writes the value at each point of `nodes` to `out`, whatever the function depends on.
     pub fn evaluate_at(&self, nodes: &Nodes<'_>, out: &mut [f64]) {
-        match &self.0 {
+        match &self.kind {
             Kind::Fields(function) => function.evaluate(nodes, out),
             _ => self.evaluate(nodes.row(), nodes.time(), out),
         }
@@ -269,7 +316,7 @@ impl Function {
 
     /// Writes the value at each point of `row` to `out`, which has the same length.
     pub fn evaluate(&self, row: Row<'_>, time: f64, out: &mut [f64]) {
-        match &self.0 {
+        match &self.kind {
             Kind::Constant(value) => out.fill(*value),
             Kind::Rows(function) => function.evaluate(row, time, out),
             Kind::Fields(_) => out.fill(f64::NAN),
@@ -310,13 +357,13 @@ impl Function {
 
 impl From<f64> for Function {
     fn from(value: f64) -> Self {
-        Self(Kind::Constant(value))
+        Self::new(Kind::Constant(value))
     }
 }
 
 impl fmt::Debug for Function {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0 {
+        match self.kind {
             Kind::Constant(value) => value.fmt(formatter),
             Kind::Rows(_) | Kind::Fields(_) => formatter.write_str("<function>"),
         }
@@ -326,7 +373,7 @@ impl fmt::Debug for Function {
 #[cfg(feature = "serde")]
 impl serde::Serialize for Function {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self.0 {
+        match self.kind {
             Kind::Constant(value) => serializer.serialize_f64(value),
             Kind::Rows(_) | Kind::Fields(_) => Err(serde::ser::Error::custom(
                 "only a constant function can be stored",

@@ -30,6 +30,7 @@ mod solver;
 mod source;
 pub mod stepping;
 mod sweep;
+mod switch;
 
 pub use axis::{Axis, Side};
 pub use boundary::{Boundaries, Boundary};

@@ -29,6 +29,11 @@ pub trait Source: Send + Sync {
     fn depends_on_value(&self) -> bool {
         true
     }
+
+    /// Where narrow features lie, as [`Function::with_switches`] describes.
+    fn switches(&self) -> &[Function] {
+        &[]
+    }
 }
 
 impl Source for Function {
@@ -61,6 +66,10 @@ impl Source for Function {
 
     fn depends_on_value(&self) -> bool {
         self.depends_on_fields()
+    }
+
+    fn switches(&self) -> &[Function] {
+        Function::switches(self)
     }
 }
 

@@ -3,8 +3,11 @@
 //! The estimate is that of the embedded solution of order 2. While u changes by its own size, the
 //! errors of the steps of order 3 add up to about one such estimate.
 
-use super::Engine;
-use crate::StepControl;
+use super::{
+    Engine, Solution,
+    regrowth::{DEEPEST, TRAVEL_PER_E_FOLD},
+};
+use crate::{Field, StepControl, Sweeps};
 
 /// An estimate is held to this many tolerances.
 const CALIBRATION: f64 = 0.3;
@@ -16,6 +19,9 @@ const LOOSEST: f64 = 0.03;
 const NOISE: f64 = 1e-13;
 /// Errors are relative to at least this fraction of a species' greatest size in the run.
 const PEAK_FRACTION: f64 = 1e-4;
+/// A lower floor is at least what a species loses in this fraction of the run. One that reaches zero in
+/// a finite time would otherwise never get there.
+const INSTANT: f64 = 1e-7;
 /// The error allowed is halved once the solution has moved by this many times its size, and so on
 /// in proportion. The errors of a front or an oscillation, which add up, then grow only as the
 /// logarithm of the way gone.
@@ -28,6 +34,8 @@ const INFLECTION: f64 = 0.01;
 /// With feedback, an estimate may be this fraction of the step's change, however small that is.
 /// Longer steps would damp a mode that should grow from a seed.
 const CHANGE_FRACTION: f64 = 0.1;
+/// A run has so many moments.
+const RUN_MOMENTS: f64 = 100.0;
 /// Growth is foreseen over so many moments: twice the run, since its rate may rise.
 const GROWTH_MOMENTS: f64 = 200.0;
 /// The tail of a front grows twice as fast as its reaction, and faster while it forms.
@@ -46,6 +54,13 @@ const SOLVER_TOLERANCES: [f64; 2] = [1e-11, 1e-4];
 /// With fixed steps, which have no tolerance, they are solved to this.
 const FIXED_SOLVER_TOLERANCE: f64 = 1e-9;
 
+/// The value below which a field with this `peak` has only an absolute error, if it cannot grow again.
+/// `awaited` is the least level to which an event waits for a value or an integral to fall.
+pub(crate) fn error_floor(operator: &Sweeps, peak: f64, awaited: f64) -> f64 {
+    let weight = operator.grid().volume() * operator.capacity().greatest();
+    (PEAK_FRACTION * peak).min(awaited / weight.max(1.0))
+}
+
 /// What the choice of steps remembers of one species.
 #[derive(Clone, Copy, Debug)]
 pub struct History {
@@ -55,6 +70,8 @@ pub struct History {
     pub peak: f64,
     /// Whether it was zero everywhere at the start.
     pub started_empty: bool,
+    /// Its [`Engine::floor`].
+    pub floor: f64,
 }
 
 /// What a step is judged against.
@@ -84,14 +101,22 @@ impl Demand<'_> {
         (self.fraction() / ERROR_CONSTANT).cbrt()
     }
 
+    /// The length of the run.
+    pub fn duration(&self) -> f64 {
+        RUN_MOMENTS * self.moment
+    }
+
+    /// The least size to which a species' errors are relative.
+    pub(super) fn floor(&self, species: usize) -> f64 {
+        match self.control.atol() {
+            Some(atol) => atol / self.control.tolerance(),
+            None => (self.history)(species).floor,
+        }
+    }
+
     /// The size to which a species' errors are relative, at the start of the step.
-    pub(super) fn scale(&self, species: usize) -> f64 {
-        let History { size, peak, .. } = (self.history)(species);
-        let by_atol = self
-            .control
-            .atol()
-            .map(|atol| atol / self.control.tolerance());
-        size.max(by_atol.unwrap_or(PEAK_FRACTION * peak))
+    pub fn scale(&self, species: usize) -> f64 {
+        (self.history)(species).size.max(self.floor(species))
     }
 
     /// The estimate allowed to a species that reaches `size` in the step.
@@ -102,7 +127,9 @@ impl Demand<'_> {
     /// An error that never matters.
     pub(super) fn round_off(&self, species: usize) -> f64 {
         let least = self.control.atol().map_or(0.0, |atol| CALIBRATION * atol);
+        let of_peak = NOISE * PEAK_FRACTION * (self.history)(species).peak;
         (NOISE * self.scale(species))
+            .max(of_peak.min(self.fraction() * self.floor(species)))
             .max(least)
             .max(f64::MIN_POSITIVE)
     }
@@ -119,6 +146,34 @@ impl Demand<'_> {
 }
 
 impl Engine {
+    /// The value below which a species has only an absolute error in the step just begun, unless `atol`
+    /// is set. `sizes` gives each species' size and peak. An event waits for a measure to fall to
+    /// `awaited`, which may be infinite.
+    pub fn floor(
+        &self,
+        (species, field): (usize, &Field),
+        sizes: &dyn Fn(usize) -> [f64; 2],
+        awaited: f64,
+        duration: f64,
+    ) -> f64 {
+        let [size, peak] = sizes(species);
+        let usual = PEAK_FRACTION * peak;
+        let floor = error_floor(&self.members[species].sweeps, peak, awaited);
+        let lowest = if self.can_regrow(species) {
+            floor.min(DEEPEST)
+        } else {
+            floor
+        };
+        if size >= usual || lowest == usual {
+            return lowest;
+        }
+        let speed = self.greatest_of(species, &self.rates);
+        let scale = |other: usize| sizes(other)[0].max(PEAK_FRACTION * sizes(other)[1]);
+        let is_doomed = self.is_doomed((species, field), speed / size, &scale);
+        let floor = if is_doomed { floor } else { lowest };
+        floor.max(INSTANT * duration * speed).min(usual)
+    }
+
     /// Whether the fields act on their own rates other than by plain diffusion and a given flow, so
     /// that a small error can grow.
     pub(super) fn has_feedback(&self) -> bool {
@@ -135,7 +190,7 @@ impl Engine {
     }
 
     /// The last step's error over the error allowed. It goes as the cube of the step.
-    pub(super) fn error_ratio(&mut self, demand: &Demand<'_>) -> f64 {
+    pub(super) fn error_ratio(&mut self, (time, old): (f64, &[Field]), demand: &Demand<'_>) -> f64 {
         let moves = self.outcomes.iter().any(|outcome| outcome.change > 0.0);
         // An absent species may be unstable, and stays absent all the same.
         let all_present = self.outcomes.iter().all(|outcome| outcome.size() > 0.0);
@@ -143,10 +198,15 @@ impl Engine {
             return MAX_RELATIVE_RATIO;
         }
         let courant = Some(self.courant_ratio()).filter(|&ratio| ratio > 1.0);
-        let absolute = self
+        let mut absolute = self
             .greatest_ratio(Self::absolute_ratio, demand)
             .max(courant.map_or(0.0, |ratio| ratio.powi(3)))
             .max(self.last.lag.min(MAX_RELATIVE_RATIO));
+        for (species, field) in old.iter().enumerate() {
+            let [local, fall] = self.local_errors(species, field, demand);
+            self.outcomes[species].fall = fall;
+            absolute = absolute.max(local.min(MAX_RELATIVE_RATIO));
+        }
         if !self.has_feedback() {
             return absolute;
         }
@@ -158,7 +218,32 @@ impl Engine {
             self.filter_estimate(demand);
             relative = relative.min(self.greatest_ratio(Self::relative_ratio, demand));
         }
-        absolute.max(relative.min(MAX_RELATIVE_RATIO))
+        let ratio = absolute.max(relative.min(MAX_RELATIVE_RATIO));
+        (0..old.len()).fold(ratio, |ratio, species| {
+            self.with_settling(ratio, species, self.solution(time, old), demand)
+        })
+    }
+
+    /// Raises `ratio` to a species' error against its own motion, if what is left of that motion will be
+    /// amplified later.
+    fn with_settling(
+        &self,
+        ratio: f64,
+        species: usize,
+        old: Solution<'_>,
+        demand: &Demand<'_>,
+    ) -> f64 {
+        let outcome = self.outcomes[species];
+        let allowed = (demand.fraction() * outcome.amplitude).max(demand.round_off(species));
+        let unresolved = (self.last.size * self.speeds.reaction() / demand.resolution()).powi(3);
+        let own = (outcome.estimate / allowed)
+            .min(unresolved)
+            .min(MAX_RELATIVE_RATIO);
+        if own > ratio && self.is_settling_for_a_while(species, old, demand) {
+            own
+        } else {
+            ratio
+        }
     }
 
     fn greatest_ratio(
@@ -187,6 +272,7 @@ impl Engine {
         let scale = demand
             .scale(species)
             .max(outcome.size())
+            .max(PEAK_FRACTION * before.peak)
             .max(f64::MIN_POSITIVE);
         let mut allowed = demand.allowed(species, outcome.size());
         if let Some(foreseen) = self.foreseen_size(species, demand) {
@@ -256,7 +342,12 @@ impl Engine {
         let moved = |(species, outcome): (usize, &super::Outcome)| {
             let before = (demand.history)(species).peak;
             let peak = before.max(outcome.size());
-            (outcome.change - (peak - before)) / peak.max(f64::MIN_POSITIVE)
+            let lasting = outcome.change - (peak - before);
+            let mut e_folds = outcome.fall;
+            if self.can_regrow(species) && lasting > 0.0 {
+                e_folds = e_folds.max(lasting / demand.scale(species).max(outcome.size()));
+            }
+            (lasting / peak.max(f64::MIN_POSITIVE)).max(TRAVEL_PER_E_FOLD * e_folds.min(1.0))
         };
         self.outcomes
             .iter()

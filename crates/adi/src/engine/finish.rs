@@ -13,10 +13,9 @@ use crate::{
 
 /// Smaller values become zero, before they turn subnormal and slow the arithmetic.
 const UNDERFLOW: f64 = 1e-280;
-/// Growth is followed down to this fraction of the greatest amplitude of motion.
+/// Growth is followed down to this fraction of the greatest amplitude of motion, and no further than
+/// the reactions can amplify in the run.
 const LEAST_AMPLITUDE: f64 = 1e-3;
-/// Nor is it followed further than the reactions can amplify in the run, which has so many moments.
-const RUN_MOMENTS: f64 = 100.0;
 /// An exponential has u″² = u′·u‴. A node with this many times more is turning, not growing.
 const TURNING: f64 = 4.0;
 
@@ -36,6 +35,8 @@ pub struct Outcome {
     pub(super) acceleration: f64,
     /// The greatest [`amplitude`].
     pub(super) amplitude: f64,
+    /// By how many factors e a node that may recover has fallen, at the most.
+    pub(super) fall: f64,
 }
 
 impl Outcome {
@@ -80,7 +81,7 @@ fn combine(weights: &[f64], (slot, increments): (Slot, &[Vec<f64>]), piece: Span
 
 /// The change, its error and k²·u″ on a piece.
 #[inline(always)]
-fn differences<'a>(
+pub(super) fn differences<'a>(
     method: &Method,
     of: (Slot, &[Vec<f64>]),
     piece: Span,
@@ -162,6 +163,7 @@ impl Engine {
                 acceleration: later / earlier.max(f64::MIN_POSITIVE),
                 curvature,
                 amplitude: greatest_amplitude,
+                fall: 0.0,
             };
         }
     }
@@ -180,7 +182,7 @@ impl Engine {
             return 0.0;
         };
         let inverse = demand.resolution().recip();
-        let gain = (self.speeds.growth + self.speeds.coupling) * RUN_MOMENTS * demand.moment;
+        let gain = (self.speeds.growth + self.speeds.coupling) * demand.duration();
         let least = (-gain).exp().max(LEAST_AMPLITUDE);
         let floor = floor + least * self.outcomes[species].amplitude + f64::MIN_POSITIVE;
         let fraction = demand.fraction();

@@ -15,14 +15,18 @@ mod evaluate;
 mod finish;
 mod kinetics;
 mod linear;
+mod lookout;
 mod member;
 mod method;
+mod regrowth;
 mod step;
 mod terms;
 
+pub(crate) use accuracy::error_floor;
 pub use accuracy::{Demand, History};
 pub use bounds::{Allowance, Confined};
 pub use finish::Outcome;
+pub use lookout::{Lookout, Passage};
 pub use method::Order;
 pub(crate) use terms::Still;
 pub use terms::{Equation, Fault, Flow, FlowSlope, Reactions};
@@ -111,6 +115,7 @@ pub struct Engine {
     system: Option<Box<System>>,
     last: step::Attempt,
     outcomes: Vec<Outcome>,
+    outlook: regrowth::Outlook,
 }
 
 impl Engine {
@@ -149,6 +154,14 @@ impl Engine {
             .collect::<Result<_, _>>()?;
         let mut engine = Self::assemble(operators, reactions, flow, depends_on_time)?;
         engine.signed = equations.iter().map(|equation| equation.signed).collect();
+        let sizes = initial
+            .iter()
+            .map(|field| greatest(field.values().iter().copied()));
+        let largest = sizes.clone().fold(0.0, f64::max);
+        let stand_in = if largest > 0.0 { largest } else { 1.0 };
+        engine.outlook.levels = sizes
+            .map(|size| if size > 0.0 { size } else { stand_in })
+            .collect();
         Ok(engine)
     }
 
@@ -213,6 +226,7 @@ impl Engine {
             system: None,
             last: step::Attempt::default(),
             outcomes: vec![Outcome::default(); count],
+            outlook: regrowth::Outlook::default(),
             grid,
         })
     }

@@ -131,7 +131,7 @@ impl Engine {
         let mut run = |engine: &mut Self| {
             let is_solved =
                 engine.run_stages(method, times, demand, (old, &|_, given| given), flow)?;
-            Ok::<_, Fault>(is_solved.then(|| engine.error_ratio(demand)))
+            Ok::<_, Fault>(is_solved.then(|| engine.error_ratio((times[0], old), demand)))
         };
         let ratio = run(self)?;
         if ratio.is_some_and(|ratio| self.is_limited_by_defect(ratio, demand)) {

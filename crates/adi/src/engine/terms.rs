@@ -28,6 +28,11 @@ pub trait Reactions: Send + Sync {
     fn depends_on_time(&self) -> bool {
         true
     }
+
+    /// Where narrow features lie, as [`Function::with_switches`] describes.
+    fn switches(&self) -> &[Function] {
+        &[]
+    }
 }
 
 /// One species' equation, apart from its reactions and its flow.

@@ -48,7 +48,14 @@ impl Stepper {
                 .into_iter()
                 .flatten();
             let holds = |&level: &f64| {
-                direction * (extreme - level) <= slack || !self.is_driven(times, level, direction)
+                // Beside a bound that is itself tiny, round-off is no smaller than real decay.
+                let rounding = if level == 0.0 {
+                    slack
+                } else {
+                    ROUND_OFF * level.abs()
+                };
+                direction * (extreme - level) <= rounding
+                    || !self.is_driven(times, level, direction)
             };
             levels.find(holds).unwrap_or(extreme)
         };

@@ -1,8 +1,11 @@
 //! Trying one step and estimating its error.
 
+use std::slice;
+
 use super::{Solver, admissible::Bounds};
 use crate::{
     Error, Scheme,
+    engine::{Passage, error_floor},
     stepping::{Trial, Verdict},
     sweep::{Difference, Extremes, Interval, Window},
 };
@@ -12,8 +15,6 @@ use crate::{
 const CALIBRATION: f64 = 4.0;
 /// Below this a relative error estimate is round-off.
 const NOISE: f64 = 1e-13;
-/// Errors are relative to at least this fraction of the greatest magnitude of the run.
-const PEAK_FRACTION: f64 = 1e-4;
 /// With nonlinear diffusion a single node may err by this many times the mean: at a front the
 /// solution has a kink, and errors there neither last nor add up.
 const FRONT_ALLOWANCE: f64 = 100.0;
@@ -216,7 +217,39 @@ impl Solver {
     /// The magnitude to which round-off is relative.
     pub(super) fn round_off_scale(&self) -> f64 {
         self.magnitude
-            .max(self.error_floor().min(PEAK_FRACTION * self.state.peak))
+            .max(self.error_floor().min(self.default_floor()))
+    }
+
+    fn default_floor(&self) -> f64 {
+        error_floor(&self.stepper.sweeps, self.state.peak, self.awaited)
+    }
+
+    /// Rejects an acceptable candidate that has passed over a narrow window.
+    pub(super) fn look_out(&mut self, trial: &Trial, candidate: &mut Candidate) {
+        if self.control.fixed_step_size().is_some() || !candidate.verdict.is_acceptable() {
+            return;
+        }
+        let magnitude = self.magnitude.max(candidate.extremes.magnitude());
+        let mut floor = self.error_floor();
+        if let Some(rosenbrock) = self
+            .stepper
+            .rosenbrock
+            .as_ref()
+            .filter(|_| self.control.atol().is_none())
+        {
+            floor = floor.min(self.history(&rosenbrock.engine).floor);
+        }
+        let passage = Passage {
+            times: trial.data_times,
+            fields: [&self.state.field, &self.result].map(slice::from_ref),
+            duration: self.duration,
+            tolerance: self.control.tolerance(),
+            scale: &|_| magnitude.max(floor).max(f64::MIN_POSITIVE),
+            capacity: &|_, node| self.stepper.sweeps.capacity().at(node),
+        };
+        if let Some(verdict) = self.lookout.objection(&passage) {
+            candidate.verdict = verdict;
+        }
     }
 
     /// The magnitude to which errors are relative where the solution is smaller.
@@ -224,9 +257,7 @@ impl Solver {
         let floor = self
             .control
             .atol()
-            .map_or(PEAK_FRACTION * self.state.peak, |atol| {
-                atol / self.control.tolerance()
-            });
+            .map_or(self.default_floor(), |atol| atol / self.control.tolerance());
         match self.lifetime().filter(|_| self.control.atol().is_none()) {
             // A relative error ε shifts the extinction by up to ε lifetimes.
             Some(lifetime) => floor.min(self.magnitude * (self.elapsed() / lifetime)),

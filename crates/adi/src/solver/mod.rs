@@ -14,12 +14,13 @@ mod support;
 
 pub use state::State;
 
-use std::ops::ControlFlow;
+use std::{ops::ControlFlow, sync::Arc};
 
 use linalg_banded::SimdLevel;
 
 use crate::{
     Error, Field, Problem, Scheme, Stats, StepControl, Stepping, Stop,
+    engine::Lookout,
     sweep::{Extremes, Window},
 };
 use attempt::Candidate;
@@ -42,6 +43,9 @@ pub struct Solver {
     started_empty: bool,
     /// From the start to the time until which the run is meant to last.
     duration: f64,
+    lookout: Lookout,
+    /// The least level to which an event waits for its measure to fall.
+    awaited: f64,
     /// The greatest |u| of the state.
     magnitude: f64,
     /// The nodes that the next step may change.
@@ -58,11 +62,18 @@ pub struct Solver {
 struct Traits {
     depends_on_time: bool,
     started_empty: bool,
+    lookout: Lookout,
 }
 
 impl Traits {
     fn of(problem: &Problem) -> Self {
+        let mut lookout = Lookout::default();
+        lookout.watch_transport(problem.grid(), &problem.diffusivity, &problem.boundaries);
+        let reaction = reaction::Reaction::new(problem);
+        let has_feedback = reaction.has_feedback();
+        lookout.watch_rates(Arc::new(reaction), has_feedback);
         Self {
+            lookout,
             depends_on_time: problem.depends_on_time(),
             started_empty: Extremes::of(problem.initial.values()).magnitude() == 0.0,
         }
@@ -147,6 +158,8 @@ impl Solver {
             depends_on_time: traits.depends_on_time,
             started_empty: traits.started_empty,
             duration: 0.0,
+            lookout: traits.lookout,
+            awaited: f64::INFINITY,
             magnitude,
             window,
             candidate: None,

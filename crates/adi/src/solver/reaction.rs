@@ -1,8 +1,9 @@
 //! The terms that act node by node within the implicit step: the source, and absorption with p ≥ 1.
 
 use crate::{
-    Error, Grid, Law, Nodes, Power, Problem, Row, Source,
+    Error, Function, Grid, Law, Nodes, Power, Problem, Row, Source,
     capacity::Capacity,
+    engine::Reactions,
     source::AnySource,
     sweep::{PIECE, Passes, Span, Stage, Window},
 };
@@ -43,7 +44,7 @@ impl Reaction {
     }
 
     /// Writes the terms and their derivative on a piece of a row.
-    pub(super) fn evaluate_at(&self, nodes: &Nodes<'_>, rate: &mut [f64], growth: &mut [f64]) {
+    fn evaluate_at(&self, nodes: &Nodes<'_>, rate: &mut [f64], growth: &mut [f64]) {
         let values = nodes.values(0);
         match self.source.get() {
             Some(source) => source.evaluate(nodes.row(), nodes.time(), values, rate, growth),
@@ -166,5 +167,23 @@ impl Reaction {
                 rate.iter().any(|rate| direction * rate > 0.0)
             })
         })
+    }
+}
+
+impl Reactions for Reaction {
+    fn species(&self) -> usize {
+        1
+    }
+
+    fn evaluate(&self, nodes: &Nodes<'_>, rates: &mut [f64], jacobian: &mut [f64]) {
+        self.evaluate_at(nodes, rates, jacobian);
+    }
+
+    fn depends_on_time(&self) -> bool {
+        self.source.get().is_some_and(Source::depends_on_time)
+    }
+
+    fn switches(&self) -> &[Function] {
+        self.source.get().map_or(&[], Source::switches)
     }
 }

@@ -5,7 +5,7 @@ use std::{slice, sync::Arc};
 
 use super::{Solver, attempt::Candidate, run::MOMENT, stepper::Stepper};
 use crate::{
-    Error, Field, Nodes, Scheme, StepControl,
+    Error, Field, Scheme, StepControl,
     engine::{Allowance, Demand, Engine, History, Order, Reactions, Still},
     stepping::Trial,
     sweep::{Extremes, Interval, Summary, greatest},
@@ -17,16 +17,6 @@ pub(super) struct Rosenbrock {
     pub(super) engine: Engine,
     start: Option<Field>,
     control: StepControl,
-}
-
-impl Reactions for super::reaction::Reaction {
-    fn species(&self) -> usize {
-        1
-    }
-
-    fn evaluate(&self, nodes: &Nodes<'_>, rates: &mut [f64], jacobian: &mut [f64]) {
-        self.evaluate_at(nodes, rates, jacobian);
-    }
 }
 
 impl Stepper {
@@ -60,6 +50,7 @@ impl Stepper {
                 size,
                 peak: size,
                 started_empty: false,
+                floor: 0.0,
             },
         };
         let order = match self.scheme {
@@ -106,6 +97,8 @@ impl Solver {
     /// Sets the engine up, if need be, and has it take the rates at the state.
     pub(super) fn begin_unsplit(&mut self) -> Result<&Engine, Error> {
         let time = self.control.just_after(self.time());
+        let start = self.state.controller.start_time();
+        let foresees = self.has_embedded_estimate();
         let stepper = &mut self.stepper;
         let rosenbrock = match &mut stepper.rosenbrock {
             Some(rosenbrock) => rosenbrock,
@@ -128,6 +121,9 @@ impl Solver {
             }
         };
         rosenbrock.engine.set_passes(stepper.sweeps.passes());
+        if foresees {
+            rosenbrock.engine.foresee([start, start + self.duration]);
+        }
         rosenbrock
             .engine
             .begin(time, slice::from_ref(&self.state.field), &mut Still)
@@ -135,17 +131,28 @@ impl Solver {
         Ok(&rosenbrock.engine)
     }
 
-    fn history(&self) -> History {
+    pub(super) fn history(&self, engine: &Engine) -> History {
+        let peak = self.state.peak.max(self.magnitude);
         History {
             size: self.magnitude,
-            peak: self.state.peak.max(self.magnitude),
+            peak,
+            floor: engine.floor(
+                (0, &self.state.field),
+                &|_| [self.magnitude, peak],
+                self.awaited,
+                self.duration,
+            ),
             started_empty: self.started_empty,
         }
     }
 
     /// The longest step of order 3 that is worth taking.
     pub(super) fn unsplit_cap(&self) -> f64 {
-        let history = self.history();
+        let steps = self.stepper.rosenbrock.as_ref().zip(self.state.step_size());
+        let Some((rosenbrock, wanted)) = steps else {
+            return f64::INFINITY;
+        };
+        let history = self.history(&rosenbrock.engine);
         let demand = Demand {
             control: &self.control,
             moment: MOMENT * self.duration,
@@ -153,10 +160,7 @@ impl Solver {
             travel: self.state.travel,
             history: &|_| history,
         };
-        let steps = self.stepper.rosenbrock.as_ref().zip(self.state.step_size());
-        steps.map_or(f64::INFINITY, |(rosenbrock, wanted)| {
-            rosenbrock.engine.cap(wanted, &demand)
-        })
+        rosenbrock.engine.cap(wanted, &demand)
     }
 
     /// A step of order 3. Returns `None` for one that is inadmissible.
@@ -170,8 +174,8 @@ impl Solver {
     }
 
     fn try_with(&mut self, engine: &mut Engine, trial: &Trial) -> Result<Option<Candidate>, Error> {
-        let (history, times) = (self.history(), trial.data_times);
-        let round_off_scale = self.round_off_scale();
+        let (history, times) = (self.history(engine), trial.data_times);
+        let round_off_scale = self.round_off_scale().min(history.size.max(history.floor));
         let demand = Demand {
             control: &self.control,
             moment: MOMENT * self.duration,

@@ -77,11 +77,16 @@ impl Stepping for Solver {
         Ok(Plan::StepOfAtMost(cap))
     }
 
+    fn await_level(&mut self, level: f64) {
+        self.awaited = level;
+    }
+
     fn attempt(&mut self, trial: &Trial) -> Result<Verdict, Failure<Error>> {
         self.candidate = None;
         let Some(mut candidate) = self.try_step(trial)? else {
             return Ok(Verdict::Inadmissible);
         };
+        self.look_out(trial, &mut candidate);
         candidate.time_tolerance =
             time_tolerance(self.control.tolerance(), self.elapsed() + trial.step_size);
         candidate.is_extinct = candidate.extremes.magnitude() == 0.0

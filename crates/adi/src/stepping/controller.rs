@@ -55,7 +55,7 @@ pub enum Verdict {
 }
 
 impl Verdict {
-    pub(super) fn is_acceptable(self) -> bool {
+    pub(crate) fn is_acceptable(self) -> bool {
         matches!(self, Self::Estimated { ratio, .. } if (0.0..=1.0).contains(&ratio))
     }
 }

@@ -130,6 +130,18 @@ pub(super) fn observe(events: &mut [Event], time: f64, fields: &[Field]) -> Resu
     Ok(stops)
 }
 
+/// The least magnitude to which a pending event waits for its measure to fall.
+pub(super) fn least_level(events: &[Event]) -> f64 {
+    let level = |event: &Event| {
+        let falls = event.value != 0.0 && (event.pending()?.excess > 0.0) == (event.value > 0.0);
+        falls.then_some(event.value.abs())
+    };
+    events
+        .iter()
+        .filter_map(level)
+        .fold(f64::INFINITY, f64::min)
+}
+
 /// The least fraction of its way that a pending event has left to go: 1 at the time reached, and 0
 /// or less once one has occurred.
 fn remaining(events: &[Event], fields: &[Field]) -> f64 {

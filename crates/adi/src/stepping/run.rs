@@ -61,6 +61,12 @@ pub trait Stepping {
     /// If the data are not valid at the time reached.
     fn prepare(&mut self, end_time: f64, horizon: f64) -> Result<Plan, Self::Error>;
 
+    /// Called before each [`prepare`](Self::prepare), with the least magnitude to which an event waits
+    /// for its measure to fall, or infinity. Errors should stay relative down to there.
+    fn await_level(&mut self, level: f64) {
+        let _ = level;
+    }
+
     /// Tries a step from the time reached, and leaves the state as it is. The result must not depend
     /// on earlier attempts from the same state: events are located by trying several.
     ///
@@ -195,6 +201,7 @@ fn advance<S: Stepping + ?Sized>(
     if end_time == time {
         return Ok(Stop::EndTime);
     }
+    solver.await_level(event::least_level(events));
     let stop = match solver.prepare(end_time, horizon)? {
         Plan::Stop(stop) => stop,
         // At a breakpoint the values on the sides may just have jumped.

@@ -3,12 +3,12 @@
 
 use super::{
     Level, Linearisation, Passes, Scratch, Slot, Solution, Span, Sweeps, Window,
-    douglas::SideChange, edges::Nudge, sides::Face,
+    douglas::SideChange, kirchhoff::Nudge, sides::Face,
 };
 use crate::{Axis, Error, nodes::difference_step};
 
 /// Simpson's mean is at least a sixth of the diffusivity at either end. A derivative that says far
-/// more was taken across a jump.
+/// more was taken across a jump. With switches the mean has no jumps.
 const MAX_END_RATIO: f64 = 12.0;
 
 impl Sweeps {
@@ -27,7 +27,11 @@ impl Sweeps {
         self.stencils
             .iter()
             .any(|stencil| stencil.depends_on_fields())
-            || self.sides.faces().iter().any(Face::depends_on_fields)
+            || self.has_coupled_sides()
+    }
+
+    pub(crate) fn has_coupled_sides(&self) -> bool {
+        self.sides.faces().iter().any(Face::depends_on_fields)
     }
 
     /// Evaluates the diffusivity and the sides' data.
@@ -147,7 +151,10 @@ impl Sweeps {
                     if stencil.depends_on_fields() {
                         let drop = potential[below] - potential[above];
                         let scale = drop / Nudge::size(values[below], values[above]);
-                        let limit = MAX_END_RATIO * slopes[0].max(slopes[1]);
+                        let limit = match stencil.diffusivity.function.switches() {
+                            [] => MAX_END_RATIO * slopes[0].max(slopes[1]),
+                            _ => f64::MAX,
+                        };
                         for (end, sign) in [1.0, -1.0].into_iter().enumerate() {
                             let change = scale * (means[(end + 1) * span.len + i] / means[i] - 1.0);
                             if change.is_finite() {

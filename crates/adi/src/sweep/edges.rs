@@ -2,9 +2,10 @@
 
 use super::{
     Solution, Span,
-    jumps::{Layer, Search},
+    jumps::{Layer, Profile, Search},
+    kirchhoff::{Mean, Nudge},
 };
-use crate::{Axis, Error, Field, Function, Grid, Nodes, Row, nodes::difference_step};
+use crate::{Axis, Error, Field, Function, Grid, Row};
 
 /// The edges along an axis, each crossed at its middle by the face between two cells.
 #[derive(Clone, Debug)]
@@ -66,26 +67,9 @@ impl Edges {
     }
 }
 
-/// Simpson's rule: how far along an edge the fields are taken, and the weight there.
-const SIMPSON: [(f64, f64); 3] = [(0.0, 1.0 / 6.0), (0.5, 4.0 / 6.0), (1.0, 1.0 / 6.0)];
-
-/// A small change of one field at one end of every edge, for a derivative.
-#[derive(Clone, Copy)]
-pub(super) struct Nudge {
-    pub(super) species: usize,
-    pub(super) is_above: bool,
-}
-
-impl Nudge {
-    /// Its size on an edge whose ends have these values.
-    pub(super) fn size(below: f64, above: f64) -> f64 {
-        difference_step(below.abs().max(above.abs()), 0.0)
-    }
-}
-
 /// The diffusivity of each edge.
 ///
-/// It is the value at the middle, unless the edge has jumps, when its layers are resistances in
+/// It is the value at the middle, unless the edge has jumps or a film, when its layers are resistances in
 /// series. One that depends on the fields is averaged over their values between the two nodes, as
 /// Kirchhoff's transform would: a degenerate front is then not pinned.
 #[derive(Clone, Debug)]
@@ -115,20 +99,18 @@ impl EdgeDiffusivity {
         }
     }
 
-    /// Finds the jumps at `time`.
+    /// Finds the jumps and films at `time`.
     pub(super) fn locate_jumps(&mut self, grid: &Grid, axis: Axis, time: f64) {
         let moves = self.function.depends_on_time();
-        let mut diffusivity = |row: Row<'_>, out: &mut [f64]| {
-            let runs = self.typical.iter();
-            self.repeated.clear();
-            self.repeated
-                .extend(runs.flat_map(|&value| std::iter::repeat_n(value, out.len())));
-            self.function
-                .evaluate_at(&Nodes::new(row, time, &self.repeated), out);
+        let mut profile = Profile {
+            diffusivity: &self.function,
+            time,
+            typical: &self.typical,
+            repeated: &mut self.repeated,
         };
         let kept = self.search.take();
-        let mut search = kept.unwrap_or_else(|| Search::new(grid, axis, moves, &mut diffusivity));
-        search.find_layers(grid, &mut diffusivity, &mut self.layers);
+        let mut search = kept.unwrap_or_else(|| Search::new(grid, axis, moves, &mut profile));
+        search.find_layers(grid, &mut profile, &mut self.layers);
         self.search = moves.then_some(search);
     }
 
@@ -142,41 +124,18 @@ impl EdgeDiffusivity {
         scratch: &mut [f64],
         out: &mut [f64],
     ) -> Result<(), Error> {
-        let stride = grid.stride(edges.axis);
+        let of_fields = Mean {
+            diffusivity: &self.function,
+            solution,
+            nudge,
+            stride: grid.stride(edges.axis),
+        };
         let mut mean = |row: Row<'_>, first: usize, out: &mut [f64]| {
-            if !self.function.depends_on_fields() {
-                self.function.evaluate(row, solution.time, out);
-                return row.check_non_negative("diffusivity", solution.time, out);
+            if self.function.depends_on_fields() {
+                return of_fields.write((row, first), scratch, out);
             }
-            let len = out.len();
-            let (values, rest) = scratch.split_at_mut(solution.fields.len() * len);
-            let sampled = &mut rest[..len];
-            out.fill(0.0);
-            for (share, weight) in SIMPSON {
-                for (species, run) in values.chunks_exact_mut(len).enumerate() {
-                    let field = &solution.fields[species].values()[first..];
-                    let visible = solution.visible(species);
-                    let nudged = match nudge.filter(|nudge| nudge.species == species) {
-                        Some(Nudge { is_above: true, .. }) => share,
-                        Some(_) => 1.0 - share,
-                        None => 0.0,
-                    };
-                    for ((value, &below), &above) in run.iter_mut().zip(field).zip(&field[stride..])
-                    {
-                        let between = (1.0 - share) * visible(below) + share * visible(above);
-                        *value = between + nudged * Nudge::size(below, above);
-                    }
-                }
-                self.function
-                    .evaluate_at(&Nodes::new(row, solution.time, values), sampled);
-                if nudge.is_none() {
-                    row.check_non_negative("diffusivity", solution.time, sampled)?;
-                }
-                for (sum, value) in out.iter_mut().zip(&*sampled) {
-                    *sum += weight * value;
-                }
-            }
-            Ok(())
+            self.function.evaluate(row, solution.time, out);
+            row.check_non_negative("diffusivity", solution.time, out)
         };
         mean(edges.faces(grid, span), span.start, out)?;
 

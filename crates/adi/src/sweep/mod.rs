@@ -3,7 +3,9 @@
 mod coupled;
 mod douglas;
 mod edges;
+mod films;
 mod jumps;
+mod kirchhoff;
 mod lines;
 mod measure;
 mod passes;

@@ -40,6 +40,24 @@ impl<'a> Solution<'a> {
         Nodes::new(span.row(self.fields[0].grid()), self.time, values)
     }
 
+    /// The same, of fields that are within their bounds.
+    pub(crate) fn unclipped(
+        time: f64,
+        fields: &'a [Field],
+        span: Span,
+        buffer: &'a mut [f64],
+    ) -> Nodes<'a> {
+        let row = span.row(fields[0].grid());
+        if let [field] = fields {
+            return Nodes::new(row, time, span.of(field.values()));
+        }
+        let values = &mut buffer[..fields.len() * span.len];
+        for (run, field) in values.chunks_exact_mut(span.len).zip(fields) {
+            run.copy_from_slice(span.of(field.values()));
+        }
+        Nodes::new(row, time, values)
+    }
+
     /// All fields at one node, copied to `buffer`.
     pub fn at<'b>(&self, index: usize, buffer: &'b mut [f64]) -> &'b mut [f64] {
         let values = &mut buffer[..self.fields.len()];

@@ -7,6 +7,7 @@ mod extinction;
 mod failures;
 mod fronts;
 mod grids;
+mod hidden;
 mod layers;
 mod orders;
 mod porous;

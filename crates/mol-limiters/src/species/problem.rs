@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use adi::engine::Lookout;
 use adi::{Axis, Boundaries, Boundary, Diffusivity, Field, Function, Grid, Point, Side};
 
 use super::Sensitivity;
@@ -265,6 +266,28 @@ impl Problem {
                 .reactions
                 .as_ref()
                 .is_some_and(|reactions| reactions.0.depends_on_time())
+    }
+
+    /// The terms that may hide a narrow window.
+    pub(super) fn lookout(&self, grid: &Grid) -> Lookout {
+        let mut lookout = Lookout::default();
+        if let Some(reactions) = &self.reactions {
+            lookout.watch_rates(Arc::clone(&reactions.0), true);
+        }
+        for species in &self.species {
+            lookout.watch_transport(grid, &species.diffusivity, &species.boundaries);
+            for velocity in &species.velocity {
+                lookout.watch(velocity, None);
+            }
+            for taxis in &species.taxis {
+                if let Strength::UserDefined(sensitivity) = &taxis.sensitivity {
+                    let switches = sensitivity.0.switches().iter().cloned();
+                    let function = Function::of_field_rows(sensitivity.clone());
+                    lookout.watch(&function.with_switches(switches), None);
+                }
+            }
+        }
+        lookout
     }
 
     /// Returns the grid.

@@ -5,7 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use adi::engine::{Reactions, greatest};
-use adi::{Nodes, Point};
+use adi::{FieldFunction, Function, Nodes, Point};
 use linalg_banded::SimdLevel;
 
 /// A sensitivity χ that depends on `S` species, evaluated for many nodes in one call.
@@ -19,6 +19,25 @@ pub trait Sensitivity: Send + Sync {
     /// Whether χ changes with time itself.
     fn depends_on_time(&self) -> bool {
         true
+    }
+
+    /// Where narrow features lie, as [`Function::with_switches`] describes.
+    fn switches(&self) -> &[Function] {
+        &[]
+    }
+}
+
+impl FieldFunction for Shared<dyn Sensitivity> {
+    fn fields(&self) -> usize {
+        self.0.species()
+    }
+
+    fn evaluate(&self, nodes: &Nodes<'_>, out: &mut [f64]) {
+        self.0.evaluate(nodes, out);
+    }
+
+    fn depends_on_time(&self) -> bool {
+        self.0.depends_on_time()
     }
 }
 

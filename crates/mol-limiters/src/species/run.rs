@@ -1,6 +1,6 @@
 //! The solver's part in the shared time loop.
 
-use adi::engine::{Demand, Order};
+use adi::engine::{Demand, Order, Passage};
 use adi::stepping::{Controller, Failure, Plan, Trial, Verdict};
 use adi::{Field, StepControl, Stepping, Stop};
 
@@ -72,7 +72,17 @@ impl Stepping for Solver {
                 .controller
                 .start(&self.control, longest.min(rate.recip()));
         }
-        if self.control.fixed_step_size().is_some() {
+        let is_fixed = self.control.fixed_step_size().is_some();
+        if !is_fixed {
+            self.engine
+                .foresee([state.controller.start_time(), horizon]);
+        }
+        let sizes = |species: usize| [state.records[species].size, state.records[species].peak];
+        let duration = horizon - state.controller.start_time();
+        for (floor, field) in self.floors.iter_mut().zip(state.fields.iter().enumerate()) {
+            *floor = self.engine.floor(field, &sizes, self.awaited, duration);
+        }
+        if is_fixed {
             return Ok(Plan::StepOfAtMost(f64::INFINITY));
         }
         let demand = Demand {
@@ -80,7 +90,7 @@ impl Stepping for Solver {
             moment: self.moment,
             elapsed: time - state.controller.start_time(),
             travel: state.travel,
-            history: &|species| state.records[species].history(),
+            history: &|species| state.records[species].history(self.floors[species]),
         };
         let by_data = if self.depends_on_time {
             self.moment
@@ -93,6 +103,10 @@ impl Stepping for Solver {
         ))
     }
 
+    fn await_level(&mut self, level: f64) {
+        self.awaited = level;
+    }
+
     fn attempt(&mut self, trial: &Trial) -> Result<Verdict, Failure<Error>> {
         let (state, engine) = (&self.state, &mut self.engine);
         let demand = Demand {
@@ -100,7 +114,7 @@ impl Stepping for Solver {
             moment: self.moment,
             elapsed: trial.end_time - state.controller.start_time(),
             travel: state.travel,
-            history: &|species| state.records[species].history(),
+            history: &|species| state.records[species].history(self.floors[species]),
         };
         let (step, old) = ((trial.step_size, trial.data_times), &state.fields[..]);
         let (ratio, power) = if self.control.fixed_step_size().is_some() {
@@ -134,7 +148,25 @@ impl Stepping for Solver {
                 return Ok(Verdict::Inadmissible);
             }
         }
-        Ok(Verdict::Estimated { ratio, power })
+        let verdict = Verdict::Estimated { ratio, power };
+        if ratio > 1.0 || self.control.fixed_step_size().is_some() {
+            return Ok(verdict);
+        }
+        let passage = Passage {
+            times: trial.data_times,
+            fields: [old, engine.result()],
+            duration: demand.duration(),
+            tolerance: self.control.tolerance(),
+            scale: &|species| {
+                let size = self.trial_records[species].size;
+                demand.scale(species).max(size).max(f64::MIN_POSITIVE)
+            },
+            capacity: &|species, node| {
+                let cells = engine.capacity(species);
+                cells.map_or(1.0, |cells| cells.values()[node])
+            },
+        };
+        Ok(self.lookout.objection(&passage).unwrap_or(verdict))
     }
 
     fn accept(&mut self, _: &Trial) -> Stop {

@@ -11,8 +11,6 @@ use crate::Error;
 
 /// Zero may be passed by this fraction of a species' size, which is then rounded away.
 const ROUND_OFF: f64 = 16.0 * f64::EPSILON;
-/// That size is at least this fraction of its greatest in the run.
-const PEAK_FRACTION: f64 = 1e-4;
 
 /// Checks a field that is given, and rounds away what round-off left below zero. Returns the mass
 /// that this adds.
@@ -108,7 +106,7 @@ impl Settling<'_> {
     ) -> Result<Option<Confined>, Failure<Error>> {
         let outcome = engine.outcome(self.species);
         let size = record.size.max(outcome.size());
-        let mut round_off = ROUND_OFF * size.max(PEAK_FRACTION * record.peak);
+        let mut round_off = ROUND_OFF * size.max((self.demand.history)(self.species).floor);
         if engine.is_nascent(self.species, self.demand) {
             round_off = size;
         }

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use adi::engine::{Engine, Equation, Fault, Passes, greatest};
+use adi::engine::{Engine, Equation, Fault, Lookout, Passes, greatest};
 use adi::stepping::{Controller, FormatVersion};
 use adi::{Field, Function, Grid, Stats, StepControl, Stepping, Stop};
 use linalg_banded::SimdLevel;
@@ -31,6 +31,11 @@ pub struct Solver {
     pub(super) depends_on_time: bool,
     /// A time that is short beside the run.
     pub(super) moment: f64,
+    pub(super) lookout: Lookout,
+    /// The least level to which an event waits for its measure to fall.
+    pub(super) awaited: f64,
+    /// For each species, the value below which its errors are absolute.
+    pub(super) floors: Vec<f64>,
     /// What the step last tried would make of the state's records, and add to its travel.
     pub(super) trial_records: Vec<Record>,
     pub(super) trial_travel: f64,
@@ -143,6 +148,9 @@ impl Solver {
             control,
             engine: engine.map_err(|fault| blame(&names, fault))?,
             transport,
+            lookout: problem.lookout(grid),
+            awaited: f64::INFINITY,
+            floors: vec![0.0; names.len()],
             names,
             depends_on_time,
             moment: 0.0,

@@ -23,8 +23,9 @@ pub(super) struct Record {
 }
 
 impl Record {
-    pub(super) fn history(&self) -> History {
+    pub(super) fn history(&self, floor: f64) -> History {
         History {
+            floor,
             size: self.size,
             peak: self.peak,
             started_empty: self.started_empty,
