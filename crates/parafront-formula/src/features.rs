@@ -53,7 +53,7 @@ impl Formula {
     }
 
     /// `overall` bounds the node over the whole span.
-    fn is_resolved(&self, id: usize, bounds: &[Interval], overall: Interval) -> bool {
+    pub(super) fn is_resolved(&self, id: usize, bounds: &[Interval], overall: Interval) -> bool {
         use Unary::{Atan, Cos, Cosh, Erf, Erfc, Exp, Ln, Log10, Sin, Sinh, Square, Tan, Tanh};
         let own = bounds[id];
         let is_narrow = |argument: Interval| argument.width() <= ARGUMENT_WIDTH;

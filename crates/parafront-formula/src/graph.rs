@@ -33,6 +33,12 @@ impl Formula {
         }
     }
 
+    pub fn variable(variable: Variable) -> Self {
+        Self {
+            nodes: vec![Node::Variable(variable)],
+        }
+    }
+
     pub fn as_constant(&self) -> Option<f64> {
         self.nodes[self.root()].as_constant()
     }

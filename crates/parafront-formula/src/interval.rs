@@ -1,4 +1,4 @@
-//! Interval arithmetic: bounds on a formula of one variable over a range of it.
+//! Interval arithmetic: bounds on a formula over ranges of its variables.
 //!
 //! Rounding is monotone, so bounds computed at the ends of a range hold for what the formula gives
 //! in floating point, to the accuracy of the elementary functions. They may be far from tight.
@@ -6,7 +6,7 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use super::{
-    graph::{Formula, Node},
+    graph::{Formula, Node, Variable},
     operation::{Binary, Unary},
 };
 
@@ -138,11 +138,20 @@ impl Formula {
     /// Fills `bounds` with those of every node while the formula's one variable stays in `range`,
     /// and returns the last.
     pub(super) fn bound(&self, range: Interval, bounds: &mut Vec<Interval>) -> Interval {
+        self.bound_over(|_| range, bounds)
+    }
+
+    /// The same, with a range for each variable.
+    pub(super) fn bound_over(
+        &self,
+        range: impl Fn(Variable) -> Interval,
+        bounds: &mut Vec<Interval>,
+    ) -> Interval {
         bounds.clear();
         for &node in &self.nodes {
             bounds.push(match node {
                 Node::Constant(bits) => Interval::new(f64::from_bits(bits), f64::from_bits(bits)),
-                Node::Variable(_) => range,
+                Node::Variable(variable) => range(variable),
                 Node::Unary(operation, a) => bounds[a].unary(operation),
                 Node::Binary(operation, a, b) => bounds[a].binary(operation, bounds[b]),
             });

@@ -74,6 +74,7 @@ impl GridCase {
             grid: axes.grid(0)?,
             seed: seed.unwrap_or(0),
             has_capacity: false,
+            side: None,
             dimension: axes.intervals.len(),
             breakpoints: reader.breakpoints.clone(),
         };

@@ -84,13 +84,35 @@ impl FieldFunction for FormulaOfFields {
     }
 }
 
-/// A formula of a problem's `fields` unknowns.
-pub(super) fn of_fields(formula: &Formula, fields: usize) -> Function {
+/// A formula with no switches. A problem has `fields` unknowns.
+fn plain(formula: &Formula, fields: usize) -> Function {
+    if let Some(value) = formula.as_constant() {
+        return value.into();
+    }
     let rows = FormulaRows {
         program: Program::new([formula]),
         depends_on_time: formula.depends_on(Variable::Time),
     };
-    Function::of_field_rows(FormulaOfFields { rows, fields })
+    if formula
+        .variables()
+        .any(|variable| matches!(variable, Variable::Unknown(_)))
+    {
+        Function::of_field_rows(FormulaOfFields { rows, fields })
+    } else {
+        Function::of_rows(rows)
+    }
+}
+
+pub(super) fn of_switches(switches: &[Formula], fields: usize) -> Vec<Function> {
+    switches
+        .iter()
+        .map(|switch| plain(switch, fields))
+        .collect()
+}
+
+/// A formula that may depend on a problem's `fields` unknowns.
+pub(crate) fn of_fields(formula: &Formula, fields: usize) -> Function {
+    plain(formula, fields).with_switches(of_switches(&formula.switches(), fields))
 }
 
 struct TableRows(Curve);
@@ -103,15 +125,7 @@ impl RowFunction for TableRows {
 
 /// The formula must not depend on an unknown.
 pub(crate) fn of_formula(formula: &Formula) -> Function {
-    formula
-        .as_constant()
-        .map(Function::from)
-        .unwrap_or_else(|| {
-            Function::of_rows(FormulaRows {
-                program: Program::new([formula]),
-                depends_on_time: formula.depends_on(Variable::Time),
-            })
-        })
+    of_fields(formula, 0)
 }
 
 pub(crate) fn of_quantity(quantity: Quantity) -> Function {
@@ -172,9 +186,11 @@ pub(super) fn with_exchange(parts: [Function; 3], fields: usize) -> Function {
     {
         return (flux + transfer * ambient).into();
     }
-    if parts.iter().any(Function::depends_on_fields) {
+    let switches: Vec<Function> = parts.iter().flat_map(Function::switches).cloned().collect();
+    let gain = if parts.iter().any(Function::depends_on_fields) {
         Function::of_field_rows(Gain { parts, fields })
     } else {
         Function::of_rows(Gain { parts, fields })
-    }
+    };
+    gain.with_switches(switches)
 }

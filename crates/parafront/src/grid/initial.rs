@@ -43,6 +43,8 @@ impl Keys<'_> {
         }
         let is_given = |variable| !matches!(variable, Variable::Unknown(_));
         let formula = self.reader.formula_with_noise(item, kind, &is_given)?;
+        let at_start = |variable| (variable == Variable::Time).then(|| self.reader.start_time());
+        self.check_resolution(item, &formula.with_values(at_start), None);
         let mut draws = Vec::new();
         for variable in formula.variables() {
             if let Variable::Noise(stream) = variable {

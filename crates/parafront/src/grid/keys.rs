@@ -1,11 +1,11 @@
 //! The keys that the grid models share.
 
-use adi::{Axis, Diffusivity, Function, Grid, StepControl};
+use adi::{Axis, Diffusivity, Function, Grid, Side, StepControl};
 
 use super::{
     axes,
     blame::{STEP_LIMIT, blame},
-    functions,
+    functions, thin,
 };
 use crate::{
     diagnostic::Mistake,
@@ -20,6 +20,10 @@ const DEFAULT_TOLERANCE: f64 = 1e-4;
 const DEFAULT_MAX_STEPS: usize = 1_000_000;
 /// A convergence study keeps the tolerance between these.
 const REFINED_TOLERANCES: (f64, f64) = (1e-12, 1e-2);
+/// A formula is searched for thin features at these fractions of the run...
+const SEARCHED_TIMES: [f64; 3] = [0.13, 0.51, 0.87];
+/// ...and at this value of the fields, at which no factor is likely to vanish.
+const SEARCHED_VALUE: f64 = 0.731;
 const CONTROL_KEYS: [&str; 5] = [
     "atol",
     "step_size",
@@ -36,6 +40,8 @@ pub(crate) struct Keys<'a> {
     pub(super) seed: u64,
     /// Whether the equation that is being read has one.
     pub(super) has_capacity: bool,
+    /// The side whose condition is being read.
+    pub(super) side: Option<Side>,
     pub(crate) dimension: usize,
     pub(crate) breakpoints: Vec<f64>,
 }
@@ -154,7 +160,50 @@ impl Keys<'_> {
     ) -> Result<Quantity, Mistake> {
         let (quantity, breakpoints) = self.reader.in_time(item, kind, allowed, bound)?;
         self.breakpoints.extend(breakpoints);
+        if let (Quantity::Formula(formula), Some(side)) = (&quantity, self.side) {
+            self.check_resolution(item, formula, Some(side));
+        }
         Ok(quantity)
+    }
+
+    /// Warns if a formula that is read at the nodes, of the box or of one side, is thinner than a cell.
+    pub(super) fn check_resolution(&self, item: &Item, formula: &Formula, side: Option<Side>) {
+        let start = self.reader.start_time();
+        let duration = self.reader.end_time().map_or(0.0, |end| end - start);
+        let across = side.map(|side| {
+            let nodes = self.grid.nodes(side.axis());
+            let is_low = side == side.axis().sides()[0];
+            (
+                side.axis().index(),
+                nodes[if is_low { 0 } else { nodes.len() - 1 }],
+            )
+        });
+        let is_thin = |&fraction: &f64| {
+            let shape = formula.with_values(|variable| match variable {
+                Variable::Position(axis) => across
+                    .filter(|across| across.0 == axis)
+                    .map(|across| across.1),
+                Variable::Time => Some(start + fraction * duration),
+                Variable::Unknown(_) | Variable::Noise(_) => Some(SEARCHED_VALUE),
+            });
+            thin::find(&shape, &self.grid).is_some()
+        };
+        let times = if formula.depends_on(Variable::Time) {
+            SEARCHED_TIMES.len()
+        } else {
+            1
+        };
+        if SEARCHED_TIMES[..times].iter().any(is_thin) {
+            self.warn_of_thin_feature(item);
+        }
+    }
+
+    pub(super) fn warn_of_thin_feature(&self, item: &Item) {
+        let doubt = item
+            .mistake("has a feature that is too narrow for the grid, so its amount may be far off");
+        self.reader.warn(
+            doubt.with_help("refine the grid there, or widen the feature and keep its integral"),
+        );
     }
 
     /// A formula that may depend on the unknowns too.
@@ -192,7 +241,12 @@ impl Keys<'_> {
         let formula = self.reader.formula(item, kind, &is_position)?;
         match formula.as_constant() {
             Some(_) => self.reader.bounded(item, kind, bound).map(Function::from),
-            None => Ok(functions::of_formula(&formula)),
+            None => {
+                if self.side.is_some() {
+                    self.check_resolution(item, &formula, self.side);
+                }
+                Ok(functions::of_formula(&formula))
+            }
         }
     }
 

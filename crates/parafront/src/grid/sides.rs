@@ -87,7 +87,19 @@ impl Keys<'_> {
 
     /// A side with a given value, with a given flux and exchange, or with a part of each. `bound`
     /// holds for values of u.
-    pub(crate) fn condition(&mut self, item: &Item, bound: Bound) -> Result<Boundary, Mistake> {
+    pub(crate) fn condition(
+        &mut self,
+        side: Side,
+        item: &Item,
+        bound: Bound,
+    ) -> Result<Boundary, Mistake> {
+        self.side = Some(side);
+        let condition = self.read_condition(item, bound);
+        self.side = None;
+        condition
+    }
+
+    fn read_condition(&mut self, item: &Item, bound: Bound) -> Result<Boundary, Mistake> {
         let side = item.section(&SIDE_KEYS)?;
         let part = side.read("where", |item| {
             self.of_position(item, Kind::NUMBER, Bound::Any)

@@ -7,8 +7,8 @@ use std::{
 };
 
 use adi::{
-    Boundaries, Boundary, Diffusivity, Event, Field, Function, Grid, Law, Point, Problem, Row,
-    Scheme, Solver, Source, Stepping, Stop,
+    Boundaries, Boundary, Diffusivity, Event, Field, Function, Grid, Law, Point, Problem, Scheme,
+    Solver, Stepping, Stop,
 };
 
 use super::model::{self, Model};
@@ -16,12 +16,12 @@ use crate::{
     diagnostic::Mistake,
     formula::{Formula, Program, Values, Variable},
     grid::{
-        self, Equations, GridCase, Integral, Keys, NEEDS_END_TIME, Presentation, Simulation, Start,
-        functions,
+        self, Equations, GridCase, Integral, Keys, NEEDS_END_TIME, Presentation, Rate, Rates,
+        Simulation, Start,
     },
     input::document::Section,
     output::Steps,
-    schema::{Bound, Quantity, Reader, Variables},
+    schema::{Bound, Reader, Variables},
     units::Kind,
 };
 
@@ -62,24 +62,16 @@ struct Diffusion {
     diffusivity: Diffusivity,
     exponent: f64,
     law: Option<WithSlope>,
-    source: Option<Forcing>,
+    source: Option<Rate>,
     /// Its rate and exponent.
     absorption: Option<(f64, f64)>,
     boundaries: Boundaries,
     scheme: Scheme,
 }
 
-enum Forcing {
-    Given(Function),
-    Reaction(WithSlope),
-}
-
-/// A formula and its derivative with respect to u.
+/// A formula of u and its derivative.
 #[derive(Clone)]
-struct WithSlope {
-    program: Arc<Program>,
-    depends_on_time: bool,
-}
+struct WithSlope(Arc<Program>);
 
 impl Diffusion {
     fn read(
@@ -124,16 +116,7 @@ impl Diffusion {
                 exponent => Ok(exponent),
             }
         })?;
-        let source = equation.read("source", |item| {
-            Ok(
-                match keys.quantity(item, Kind::ANY, &|_| true, Bound::Any)? {
-                    Quantity::Formula(formula) if formula.depends_on(U) => {
-                        Forcing::Reaction(WithSlope::new(&formula))
-                    }
-                    given => Forcing::Given(functions::of_quantity(given)),
-                },
-            )
-        })?;
+        let source = equation.read("source", |item| keys.rate(item))?;
         let mut boundaries = Boundaries::default();
         for (side, item) in top
             .read("boundary", |item| keys.sides(item))?
@@ -147,7 +130,7 @@ impl Diffusion {
                 ],
             )? {
                 Some(boundary) => boundary,
-                None => keys.condition(item, Bound::Any)?,
+                None => keys.condition(side, item, Bound::Any)?,
             };
             boundaries = boundaries.with_side(side, boundary);
         }
@@ -193,11 +176,10 @@ impl Diffusion {
         if let Some((rate, exponent)) = self.absorption {
             problem = problem.with_absorption(rate, exponent);
         }
-        Ok(match &self.source {
-            Some(Forcing::Given(function)) => problem.with_source(function.clone()),
-            Some(Forcing::Reaction(reaction)) => problem.with_source(reaction.clone()),
-            None => problem,
-        })
+        if let Some(source) = Rates::new(&[self.source.as_ref()], grid) {
+            problem = problem.with_source(source);
+        }
+        Ok(problem)
     }
 }
 
@@ -255,39 +237,19 @@ impl Simulation for Solver {
 
 impl WithSlope {
     fn new(formula: &Formula) -> Self {
-        Self {
-            program: Arc::new(Program::new([formula, &formula.derivative(U)])),
-            depends_on_time: formula.depends_on(Variable::Time),
-        }
+        Self(Arc::new(Program::new([formula, &formula.derivative(U)])))
     }
 }
 
 impl Law for WithSlope {
     fn evaluate(&self, values: &[f64], potential: &mut [f64], slope: &mut [f64]) {
         let out = [potential, slope];
-        self.program.evaluate(
+        self.0.evaluate(
             values.len(),
             &|_| Values::Each(values),
             &mut |index, points, values| {
                 values.write_to(&mut out[index][points]);
             },
         );
-    }
-}
-
-impl Source for WithSlope {
-    fn evaluate(
-        &self,
-        row: Row<'_>,
-        time: f64,
-        values: &[f64],
-        rate: &mut [f64],
-        derivative: &mut [f64],
-    ) {
-        functions::evaluate(&self.program, row, time, &[values], &mut [rate, derivative]);
-    }
-
-    fn depends_on_time(&self) -> bool {
-        self.depends_on_time
     }
 }

@@ -1,27 +1,25 @@
 //! `model = "taxis"`.
 
-use std::{
-    io::{self, Write},
-    sync::Arc,
-};
+use std::io::{self, Write};
 
 use adi::{Event, Point, Stepping};
 use mol_limiters::{
     Axis, Boundary, Diffusivity, Error, Field, Function, Grid, LimiterKind, Nodes, Problem,
-    Reactions, Sensitivity, Side, Solver, Species, Stop,
+    Sensitivity, Side, Solver, Species, Stop,
 };
 
 use super::model::{self, Model};
 use crate::{
     diagnostic::Mistake,
-    formula::{Formula, Program, Variable},
+    formula::{Formula, Variable},
     grid::{
-        self, Equations, GridCase, Integral, Keys, Presentation, Simulation, Start, axes, functions,
+        self, Equations, GridCase, Integral, Keys, Presentation, Rate, Rates, Simulation, Start,
+        axes, functions,
     },
     input::document::{Item, Section},
     limits,
     output::Steps,
-    schema::{Bound, Quantity, Reader, Variables, named},
+    schema::{Bound, Reader, Variables, named},
     units::Kind,
 };
 
@@ -69,7 +67,6 @@ fn read(top: Section<'_>, reader: &Reader<'_>) -> Result<model::Problem, Mistake
 
 struct Taxis {
     species: Vec<Member>,
-    reactions: Option<Rows>,
     limiter: LimiterKind,
 }
 
@@ -82,6 +79,7 @@ struct Member {
     diffusivity: Diffusivity,
     velocity: Vec<Function>,
     taxis: Vec<(String, Formula)>,
+    reaction: Option<Rate>,
     /// `None` is an outflow.
     sides: Vec<(Side, Option<Boundary>)>,
 }
@@ -124,7 +122,7 @@ impl Member {
         {
             let boundary = match Keys::side_word(item, &words)? {
                 Some(word) => word,
-                None => Some(keys.condition(item, bound)?),
+                None => Some(keys.condition(side, item, bound)?),
             };
             sides.push((side, boundary));
         }
@@ -138,6 +136,7 @@ impl Member {
                 .unwrap_or(0.0.into()),
             velocity: velocity.unwrap_or_default(),
             taxis: taxis.unwrap_or_default(),
+            reaction: section.read("reaction", |item| keys.rate(item))?,
             sides,
         })
     }
@@ -158,7 +157,10 @@ impl Member {
                 Some(constant) => species.with_taxis(along, constant),
                 None => species.with_taxis_rows(
                     along,
-                    Rows::new(count, vec![(0, sensitivity.clone())], Vec::new()),
+                    Strength {
+                        function: functions::of_fields(sensitivity, count),
+                        species: count,
+                    },
                 ),
             };
         }
@@ -179,27 +181,10 @@ impl Taxis {
         keys: &mut Keys<'_>,
         names: &[String],
     ) -> Result<Self, Mistake> {
-        let count = names.len();
-        let (mut species, mut formulas, mut tables) = (Vec::new(), Vec::new(), Vec::new());
-        for (index, item) in top.required("species")?.entries()?.iter().enumerate() {
-            let section = item.section(&SPECIES_KEYS)?;
-            species.push(Member::read(section, keys, names)?);
-            match section.read("reaction", |item| {
-                keys.quantity(item, Kind::ANY, &|_| true, Bound::Any)
-            })? {
-                Some(Quantity::Formula(rate)) => {
-                    for by in (0..count).filter(|&by| rate.depends_on(Variable::Unknown(by))) {
-                        formulas.push((
-                            count * (index + 1) + by,
-                            rate.derivative(Variable::Unknown(by)),
-                        ));
-                    }
-                    formulas.push((index, rate));
-                }
-                Some(table) => tables.push((index, functions::of_quantity(table))),
-                None => {}
-            }
-        }
+        let entries = top.required("species")?.entries()?.iter();
+        let species = entries
+            .map(|item| Member::read(item.section(&SPECIES_KEYS)?, keys, names))
+            .collect::<Result<_, _>>()?;
         let limiters: Vec<_> = LimiterKind::ALL
             .iter()
             .map(|&kind| (kind.name(), kind))
@@ -207,10 +192,8 @@ impl Taxis {
         let limiter = solver
             .and_then(|solver| solver.optional("limiter"))
             .map(|item| item.choice(&limiters));
-        let reacts = !(formulas.is_empty() && tables.is_empty());
         Ok(Self {
             species,
-            reactions: reacts.then(|| Rows::new(count, formulas, tables)),
             limiter: limiter.transpose()?.unwrap_or_default(),
         })
     }
@@ -221,10 +204,13 @@ impl Taxis {
             .iter()
             .map(|member| member.on(grid, time, self.species.len()));
         let problem = Problem::new(species.collect::<Result<Vec<_>, _>>()?).with_start_time(time);
-        Ok(self
-            .reactions
+        let rates: Vec<_> = self
+            .species
             .iter()
-            .cloned()
+            .map(|member| member.reaction.as_ref())
+            .collect();
+        Ok(Rates::new(&rates, grid)
+            .into_iter()
             .fold(problem, Problem::with_reactions))
     }
 }
@@ -278,97 +264,26 @@ impl Simulation for Solver {
     }
 }
 
-/// Formulas of all species and tables of time, each with the run of the output that it fills. The runs
-/// of the Jacobian are counted after those of the rates.
-#[derive(Clone)]
-struct Rows {
+/// A sensitivity that is a function of `species` species.
+struct Strength {
+    function: Function,
     species: usize,
-    program: Arc<Program>,
-    runs: Vec<usize>,
-    /// The same without the Jacobian.
-    rates: Arc<Program>,
-    rate_runs: Vec<usize>,
-    tables: Vec<(usize, Function)>,
-    depends_on_time: bool,
 }
 
-impl Rows {
-    fn new(
-        species: usize,
-        formulas: Vec<(usize, Formula)>,
-        tables: Vec<(usize, Function)>,
-    ) -> Self {
-        let without_jacobian = formulas.iter().filter(|(run, _)| *run < species).cloned();
-        let (rate_runs, rates): (Vec<usize>, Vec<Formula>) = without_jacobian.unzip();
-        let (runs, formulas): (Vec<usize>, Vec<Formula>) = formulas.into_iter().unzip();
-        Self {
-            species,
-            depends_on_time: !tables.is_empty()
-                || formulas
-                    .iter()
-                    .any(|formula| formula.depends_on(Variable::Time)),
-            program: Arc::new(Program::new(&formulas)),
-            runs,
-            rates: Arc::new(Program::new(&rates)),
-            rate_runs,
-            tables,
-        }
-    }
-
-    fn write(
-        &self,
-        (program, runs): (&Program, &[usize]),
-        nodes: &Nodes<'_>,
-        rates: &mut [f64],
-        jacobian: &mut [f64],
-    ) {
-        let (row, time, len) = (nodes.row(), nodes.time(), nodes.row().positions().len());
-        rates.fill(0.0);
-        program.evaluate(
-            len,
-            &|variable| functions::input(variable, row, time, |species| nodes.values(species)),
-            &mut |index, points, values| {
-                let out = match runs[index].checked_sub(self.species) {
-                    Some(run) => &mut jacobian[run * len..],
-                    None => &mut rates[runs[index] * len..],
-                };
-                values.write_to(&mut out[points]);
-            },
-        );
-        for (run, table) in &self.tables {
-            table.evaluate(row, time, &mut rates[run * len..][..len]);
-        }
-    }
-}
-
-impl Reactions for Rows {
-    fn species(&self) -> usize {
-        self.species
-    }
-
-    fn evaluate(&self, nodes: &Nodes<'_>, rates: &mut [f64], jacobian: &mut [f64]) {
-        self.write((&self.program, &self.runs), nodes, rates, jacobian);
-    }
-
-    fn evaluate_rates(&self, nodes: &Nodes<'_>, rates: &mut [f64], _: &mut [f64]) {
-        self.write((&self.rates, &self.rate_runs), nodes, rates, &mut []);
-    }
-
-    fn depends_on_time(&self) -> bool {
-        self.depends_on_time
-    }
-}
-
-impl Sensitivity for Rows {
+impl Sensitivity for Strength {
     fn species(&self) -> usize {
         self.species
     }
 
     fn evaluate(&self, nodes: &Nodes<'_>, sensitivity: &mut [f64]) {
-        Reactions::evaluate(self, nodes, sensitivity, &mut []);
+        self.function.evaluate_at(nodes, sensitivity);
     }
 
     fn depends_on_time(&self) -> bool {
-        self.depends_on_time
+        self.function.depends_on_time()
+    }
+
+    fn switches(&self) -> &[Function] {
+        self.function.switches()
     }
 }

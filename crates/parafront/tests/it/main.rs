@@ -5,6 +5,7 @@ mod equations;
 mod exact;
 mod files;
 mod heat;
+mod hidden;
 mod inputs;
 mod manual;
 mod mistakes;
