@@ -2,122 +2,9 @@
 
 use std::array::from_fn;
 use std::f64::consts::PI;
+use std::sync::OnceLock;
 
-/// The highest degree.
-pub(super) const MAX_DEGREE: usize = 20;
-/// Rows are padded with zeros to a multiple of this, so that their loops have no remainder.
-const LANES: usize = 4;
-pub(super) const MAX_STRIDE: usize = (MAX_DEGREE + 1).next_multiple_of(LANES);
-
-/// A value for each point of an element, and then zeros.
-pub(super) type Row = [f64; MAX_STRIDE];
-pub(super) const ZEROS: Row = [0.0; MAX_STRIDE];
-
-/// A square matrix with a row for each point of an element.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Table {
-    stride: usize,
-    entries: Vec<f64>,
-}
-
-impl Table {
-    pub(super) fn zeros(size: usize) -> Self {
-        let stride = size.next_multiple_of(LANES);
-        Self {
-            stride,
-            entries: vec![0.0; size * stride],
-        }
-    }
-
-    fn from_rows(size: usize, row: impl Fn(usize) -> Row) -> Self {
-        let mut table = Self::zeros(size);
-        for index in 0..size {
-            table.set_row(index, &row(index));
-        }
-        table
-    }
-
-    #[inline(always)]
-    pub(super) fn row(&self, index: usize) -> &[f64] {
-        &self.entries[index * self.stride..][..self.stride]
-    }
-
-    #[inline(always)]
-    pub(super) fn row_mut(&mut self, index: usize) -> &mut [f64] {
-        &mut self.entries[index * self.stride..][..self.stride]
-    }
-
-    pub(super) fn set_row(&mut self, index: usize, row: &Row) {
-        // Copies of a known length need no call.
-        let own = self.row_mut(index).as_chunks_mut::<LANES>().0;
-        for (own, lanes) in own.iter_mut().zip(row.as_chunks::<LANES>().0) {
-            *own = *lanes;
-        }
-    }
-
-    pub(super) fn copy_transposed(&mut self, other: &Self) {
-        let size = self.entries.len() / self.stride;
-        for (i, row) in self.entries.chunks_exact_mut(self.stride).enumerate() {
-            for (j, entry) in row[..size].iter_mut().enumerate() {
-                *entry = other.entries[j * other.stride + i];
-            }
-        }
-    }
-
-    /// Adds to `sum` each row times its weight.
-    #[inline(always)]
-    pub(super) fn add_rows(&self, weights: &[f64], sum: &mut Row) {
-        match self.stride {
-            4 => self.add_rows_of::<4>(weights, sum),
-            8 => self.add_rows_of::<8>(weights, sum),
-            12 => self.add_rows_of::<12>(weights, sum),
-            16 => self.add_rows_of::<16>(weights, sum),
-            20 => self.add_rows_of::<20>(weights, sum),
-            _ => self.add_rows_of::<MAX_STRIDE>(weights, sum),
-        }
-    }
-
-    /// With a length that the compiler knows, the sum stays in vector registers.
-    #[inline(always)]
-    fn add_rows_of<const STRIDE: usize>(&self, weights: &[f64], sum: &mut Row) {
-        let mut total: [f64; STRIDE] = from_fn(|j| sum[j]);
-        for (row, weight) in self.entries.as_chunks::<STRIDE>().0.iter().zip(weights) {
-            total = from_fn(|j| total[j] + weight * row[j]);
-        }
-        sum[..STRIDE].copy_from_slice(&total);
-    }
-
-    /// The sum of the rows, each times its weight.
-    #[inline(always)]
-    pub(super) fn combine(&self, weights: &[f64]) -> Row {
-        let mut sum = ZEROS;
-        self.add_rows(weights, &mut sum);
-        sum
-    }
-}
-
-/// What each basis polynomial is at each of some points, stored both ways.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Samples {
-    pub(super) by_point: Table,
-    pub(super) by_node: Table,
-}
-
-impl Samples {
-    pub(super) fn zeros(size: usize) -> Self {
-        Self {
-            by_point: Table::zeros(size),
-            by_node: Table::zeros(size),
-        }
-    }
-
-    fn new(size: usize, at_point: impl Fn(usize) -> Row) -> Self {
-        let by_point = Table::from_rows(size, at_point);
-        let mut by_node = Table::zeros(size);
-        by_node.copy_transposed(&by_point);
-        Self { by_point, by_node }
-    }
-}
+use super::table::{MAX_DEGREE, Row, Samples, Table, ZEROS, with_stride};
 
 /// The Lagrange polynomials of one degree.
 #[derive(Clone, Debug)]
@@ -125,19 +12,29 @@ pub(super) struct Basis {
     /// The Lobatto rule.
     pub(super) nodes: Vec<f64>,
     pub(super) node_weights: Vec<f64>,
+    /// The leading coefficient of each polynomial.
     barycentric: Vec<f64>,
+    /// Its Bernstein coefficients.
+    pub(super) bernstein: Table,
     /// The Gauss rule with as many points.
     pub(super) gauss_points: Vec<f64>,
     pub(super) gauss_weights: Vec<f64>,
     pub(super) nodal_slopes: Samples,
     pub(super) gauss_values: Samples,
-    pub(super) gauss_slopes: Samples,
+    /// By point.
+    pub(super) gauss_slopes: Table,
     /// They take nodal values to the last Legendre coefficient, and to the one before.
     modes: [Vec<f64>; 2],
 }
 
 impl Basis {
-    pub(super) fn new(degree: usize) -> Self {
+    /// Each basis is computed once.
+    pub(super) fn of_degree(degree: usize) -> &'static Self {
+        static BASES: [OnceLock<Basis>; MAX_DEGREE + 1] = [const { OnceLock::new() }; _];
+        BASES[degree].get_or_init(|| Self::new(degree))
+    }
+
+    fn new(degree: usize) -> Self {
         let size = degree + 1;
         let lobatto: Vec<f64> = (0..size).map(|j| lobatto_point(degree, j)).collect();
         let gauss: Vec<f64> = (0..size).map(|j| gauss_point(size, j)).collect();
@@ -151,24 +48,33 @@ impl Basis {
             (0..size).map(|j| norm as f64 * term(j)).collect()
         };
         let to_unit = |x: &f64| 0.5 * (x + 1.0);
+        let nodes: Vec<f64> = lobatto.iter().map(to_unit).collect();
+        let barycentric = |node: &f64| {
+            let others = nodes.iter().filter(|&other| other != node);
+            others.map(|other| node - other).product::<f64>().recip()
+        };
         let mut basis = Self {
-            nodes: lobatto.iter().map(to_unit).collect(),
-            barycentric: highest.iter().map(|value| value.recip()).collect(),
+            barycentric: nodes.iter().map(barycentric).collect(),
+            nodes,
+            bernstein: Table::default(),
             gauss_points: gauss.iter().map(to_unit).collect(),
             gauss_weights: gauss.iter().map(gauss_weight).collect(),
             nodal_slopes: Samples::default(),
             gauss_values: Samples::default(),
-            gauss_slopes: Samples::default(),
+            gauss_slopes: Table::default(),
             modes: [mode(0, degree), mode(1, 2 * degree - 1)],
             node_weights,
         };
         basis.nodal_slopes = Samples::new(size, |node| basis.slopes_at_node(node));
-        basis.gauss_values = Samples::new(size, |q| basis.values_at(basis.gauss_points[q]));
+        basis.bernstein = Table::from_rows(size, |node| basis.bernstein_row(node));
+        let mut gauss_values = Samples::zeros(size);
+        basis.sample([0.0, 1.0], &mut gauss_values);
+        basis.gauss_values = gauss_values;
         let slopes = |q| {
             let values = basis.gauss_values.by_point.row(q);
             basis.nodal_slopes.by_point.combine(values)
         };
-        basis.gauss_slopes = Samples::new(size, slopes);
+        basis.gauss_slopes = Table::from_rows(size, slopes);
         basis
     }
 
@@ -176,6 +82,11 @@ impl Basis {
     #[inline(always)]
     pub(super) fn size(&self) -> usize {
         self.nodes.len()
+    }
+
+    /// The length of the rows of its tables.
+    pub(super) fn stride(&self) -> usize {
+        self.bernstein.stride()
     }
 
     fn slopes_at_node(&self, node: usize) -> Row {
@@ -188,29 +99,116 @@ impl Basis {
         slopes
     }
 
-    /// Each polynomial at `x`, by the barycentric formula.
-    pub(super) fn values_at(&self, x: f64) -> Row {
-        let mut values = ZEROS;
-        for ((value, node), weight) in values.iter_mut().zip(&self.nodes).zip(&self.barycentric) {
-            *value = weight / (x - node);
-        }
-        let sum: f64 = values[..self.size()].iter().sum();
-        if !sum.is_finite() {
-            return values.map(|value| f64::from(value.is_infinite()));
-        }
-        let scale = sum.recip();
-        for value in &mut values[..self.size()] {
-            *value *= scale;
-        }
-        values
+    /// Writes each polynomial at the Gauss points of a part of the interval.
+    pub(super) fn sample(&self, span: [f64; 2], samples: &mut Samples) {
+        with_stride!(
+            samples.by_node.stride(),
+            self.sample_by_node(span, &mut samples.by_node)
+        );
+        samples.by_point.copy_transposed(&samples.by_node);
     }
 
-    /// The polynomial through `values` at `x`. A constant is kept exactly.
+    /// Lagrange's products, from those of the factors before and after each node.
+    fn sample_by_node<const S: usize>(&self, [from, to]: [f64; 2], table: &mut Table) {
+        let mut points = [0.0; S];
+        let mut ones = [0.0; S];
+        for ((point, one), unit) in points.iter_mut().zip(&mut ones).zip(&self.gauss_points) {
+            *point = from + (to - from) * unit;
+            *one = 1.0;
+        }
+        let rows = table.rows_mut::<S>();
+        let mut product = ones;
+        for ((row, node), weight) in rows.iter_mut().zip(&self.nodes).zip(&self.barycentric) {
+            *row = from_fn(|q| weight * product[q]);
+            product = from_fn(|q| product[q] * (points[q] - node));
+        }
+        product = ones;
+        for (row, node) in rows.iter_mut().zip(&self.nodes).rev() {
+            *row = from_fn(|q| row[q] * product[q]);
+            product = from_fn(|q| product[q] * (points[q] - node));
+        }
+    }
+
+    /// The polynomial through `values` at `x`, by Lagrange's formula in nested form. A constant is kept
+    /// exactly, and so are the ends.
     pub(super) fn interpolate(&self, values: &Row, x: f64) -> f64 {
-        let basis = self.values_at(x);
         let base = values[if x < 0.5 { 0 } else { self.size() - 1 }];
-        let terms = basis[..self.size()].iter().zip(values);
-        base + terms.map(|(b, value)| b * (value - base)).sum::<f64>()
+        let mut sum = 0.0;
+        let mut product = 1.0;
+        for ((value, node), weight) in values.iter().zip(&self.nodes).zip(&self.barycentric) {
+            sum = sum * (x - node) + weight * (value - base) * product;
+            product *= x - node;
+        }
+        base + sum
+    }
+
+    /// The values less the first. They keep a large constant part from leaving round-off in a slope.
+    #[inline(always)]
+    pub(super) fn rises(&self, values: &Row) -> Row {
+        let mut rises = ZEROS;
+        for (rise, value) in rises[..self.size()].iter_mut().zip(values) {
+            *rise = value - values[0];
+        }
+        rises
+    }
+
+    /// The slopes at the nodes, for unit width.
+    pub(super) fn slopes(&self, values: &Row) -> Row {
+        self.nodal_slopes.by_node.combine(&self.rises(values))
+    }
+
+    /// The Bernstein coefficients of one polynomial, multiplied out a factor at a time.
+    fn bernstein_row(&self, node: usize) -> Row {
+        let mut row = ZEROS;
+        row[0] = self.barycentric[node];
+        let others = (0..self.size()).filter(|&other| other != node);
+        for (degree, root) in (1..).zip(others.map(|other| self.nodes[other])) {
+            for index in (0..=degree).rev() {
+                let share = index as f64 / degree as f64;
+                let lower = if index > 0 { row[index - 1] } else { 0.0 };
+                row[index] = share * (1.0 - root) * lower - (1.0 - share) * root * row[index];
+            }
+        }
+        row
+    }
+
+    /// Where the polynomial through `values` passes `level`, between two of its `points` that lie on either
+    /// side. Secant steps, with a bisection where one would leave the bracket, go on until one is below
+    /// the fraction `precision` of the way.
+    pub(super) fn crossing(
+        &self,
+        values: &Row,
+        level: f64,
+        points: [(f64, f64); 2],
+        precision: f64,
+    ) -> f64 {
+        const MAX_STEPS: usize = 60;
+        let mut bracket = points.map(|point| point.0);
+        let mut trials = bracket;
+        let mut misses = points.map(|point| point.1 - level);
+        let rises = misses[1] > misses[0];
+        let least_step = precision * (bracket[1] - bracket[0]);
+        for step in 0..MAX_STEPS {
+            let secant = trials[1] - misses[1] * (trials[1] - trials[0]) / (misses[1] - misses[0]);
+            let is_inside = bracket[0] <= secant && secant <= bracket[1];
+            let next = if is_inside {
+                secant
+            } else {
+                bracket[0].midpoint(bracket[1])
+            };
+            // The first secants span the bracket, and may be far steeper than the polynomial is here.
+            if step > 1 && (next - trials[1]).abs() <= least_step {
+                return next;
+            }
+            let miss = self.interpolate(values, next) - level;
+            if miss == 0.0 {
+                return next;
+            }
+            bracket[usize::from((miss > 0.0) == rises)] = next;
+            trials = [trials[1], next];
+            misses = [misses[1], miss];
+        }
+        trials[1]
     }
 
     /// An estimate of the error of the polynomial through `values`: the size of its last Legendre term
@@ -266,7 +264,7 @@ mod tests {
             let node = |j: usize| basis.nodes.get(j).copied().unwrap_or(0.0);
             let power: Row = from_fn(|j| node(j).powi(degree as i32));
             let values = basis.gauss_values.by_node.combine(&power);
-            let slopes = basis.gauss_slopes.by_node.combine(&power);
+            let slopes = basis.gauss_values.by_node.combine(&basis.slopes(&power));
             let terms = basis.gauss_weights.iter().zip(values).zip(slopes);
             let integral: f64 = terms.map(|((w, value), slope)| w * value * slope).sum();
             assert!((integral - 0.5).abs() < 1e-13, "{integral} at {degree}");

@@ -4,7 +4,7 @@ use std::ops::{Add, Mul, Sub};
 
 use linalg_banded::{Banded, BandedLu, Element, Error};
 
-use super::jacobian::{Jacobian, Matrix};
+use super::jacobian::Matrix;
 use super::residual::zeroed;
 
 /// A real or a complex number.
@@ -30,11 +30,10 @@ impl Scalar for linalg_banded::Complex<f64> {
 
 /// Writes the factors that bring the greatest entry of each row of the band to about 1. Rows are in
 /// the units of their equations, which would otherwise decide the pivots.
-pub(super) fn equilibrate(jacobian: &Jacobian, shift: f64, scales: &mut Vec<f64>) {
+pub(super) fn equilibrate([mass, stiffness]: [&Matrix; 2], shift: f64, scales: &mut Vec<f64>) {
     scales.clear();
-    scales.extend((0..jacobian.mass.len).map(|row| {
-        let mass = jacobian.mass.band_row(row).iter();
-        let entries = mass.zip(jacobian.stiffness.band_row(row));
+    scales.extend((0..mass.len).map(|row| {
+        let entries = mass.band_row(row).iter().zip(stiffness.band_row(row));
         let sizes = entries.map(|(mass, stiffness)| shift * mass.abs() + stiffness.abs());
         sizes
             .fold(f64::MIN_POSITIVE, |a, b| if b > a { b } else { a })
@@ -45,6 +44,7 @@ pub(super) fn equilibrate(jacobian: &Jacobian, shift: f64, scales: &mut Vec<f64>
 /// The factors of shift·mass + stiffness.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Factors<T: Scalar> {
+    half_width: usize,
     band: Banded<T>,
     band_lu: BandedLu<T>,
     /// The band's solution for each column of the border.
@@ -56,10 +56,12 @@ pub(super) struct Factors<T: Scalar> {
 }
 
 impl<T: Scalar> Factors<T> {
-    pub(super) fn factor(&mut self, of: &Jacobian, shift: T, scales: &[f64]) -> Result<(), Error> {
-        let Jacobian {
-            mass, stiffness, ..
-        } = of;
+    pub(super) fn factor(
+        &mut self,
+        [mass, stiffness]: [&Matrix; 2],
+        shift: T,
+        scales: &[f64],
+    ) -> Result<(), Error> {
         let Matrix {
             len,
             half_width,
@@ -67,7 +69,8 @@ impl<T: Scalar> Factors<T> {
             ..
         } = *mass;
         let combine = |mass: f64, stiffness: f64| shift.scaled(mass) + T::from(stiffness);
-        if self.band.size() != len {
+        if (self.band.size(), self.half_width) != (len, half_width) {
+            self.half_width = half_width;
             self.band = Banded::new(len, half_width, half_width)?;
         }
         self.band.fill_with(|row, column| {

@@ -1,9 +1,9 @@
 //! Regions, cut into elements that each carry a polynomial.
 
 use std::ops::Range;
-use std::sync::Arc;
 
-use super::basis::{Basis, MAX_DEGREE, Row, ZEROS};
+use super::basis::Basis;
+use super::table::{MAX_DEGREE, Row, ZEROS};
 use crate::Error;
 use crate::error::require;
 
@@ -65,7 +65,7 @@ impl Element {
 /// share a node, but neighbouring regions do not.
 #[derive(Clone, Debug)]
 pub struct Elements {
-    pub(super) basis: Arc<Basis>,
+    pub(super) basis: &'static Basis,
     pub(super) fields: usize,
     pub(super) all: Vec<Element>,
     /// The elements of each region.
@@ -105,12 +105,12 @@ impl Elements {
         let spans = vertices.iter().enumerate().flat_map(|(region, vertices)| {
             vertices.windows(2).map(move |v| (region, [v[0], v[1]]))
         });
-        Ok(Self::assemble(Arc::new(Basis::new(degree)), fields, spans))
+        Ok(Self::assemble(Basis::of_degree(degree), fields, spans))
     }
 
     /// Elements from the region and the ends of each, in order.
     pub(super) fn assemble(
-        basis: Arc<Basis>,
+        basis: &'static Basis,
         fields: usize,
         spans: impl Iterator<Item = (usize, [f64; 2])>,
     ) -> Self {

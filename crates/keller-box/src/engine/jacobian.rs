@@ -1,10 +1,12 @@
 //! The derivatives of the discrete equations.
 
-use super::basis::{Row, Samples, Table, ZEROS};
+use super::table::{Table, with_stride};
+use std::array::from_fn;
+
 use super::elements::Element;
 use super::law::{DIRECTIONS, variable};
 use super::quadrature::Quadrature;
-use super::residual::{State, Workspace, closures, first_row, lay_out, nodal_slopes, zeroed};
+use super::residual::{State, Workspace, closures, first_row, lay_out, zeroed};
 use super::{Elements, Equations, Law, Number, Side};
 
 /// The directions of differentiation. At an end, the flux takes the place of the gradient.
@@ -31,8 +33,13 @@ impl Matrix {
     fn reset(&mut self, elements: &Elements, scalars: usize) {
         // The conditions at a joint reach over an element on either side.
         let reach = elements.basis.size() + usize::from(elements.regions() > 1);
-        self.len = elements.len();
-        self.half_width = reach * elements.fields - 1;
+        self.resize(elements.len(), reach * elements.fields - 1, scalars);
+    }
+
+    /// Makes it a matrix of zeros with this shape.
+    pub(super) fn resize(&mut self, len: usize, half_width: usize, scalars: usize) {
+        self.len = len;
+        self.half_width = half_width;
         self.scalars = scalars;
         zeroed(&mut self.band, self.len * (2 * self.half_width + 1));
         zeroed(&mut self.columns, self.len * scalars);
@@ -65,6 +72,31 @@ impl Matrix {
         }
     }
 
+    /// Visits the row, the column and the value of each entry that is not zero.
+    pub(super) fn for_each_entry(&self, mut visit: impl FnMut(usize, usize, f64)) {
+        let mut visit_unless_zero = |row: usize, column: usize, entry: f64| {
+            if entry != 0.0 {
+                visit(row, column, entry);
+            }
+        };
+        for row in 0..self.len {
+            for (offset, &entry) in self.band_row(row).iter().enumerate() {
+                visit_unless_zero(row, (row + offset).wrapping_sub(self.half_width), entry);
+            }
+        }
+        for scalar in 0..self.scalars {
+            let index = self.len + scalar;
+            let column = &self.columns[scalar * self.len..][..self.len];
+            for (row, &entry) in column.iter().enumerate() {
+                visit_unless_zero(row, index, entry);
+            }
+            let size = self.len + self.scalars;
+            for (column, &entry) in self.rows[scalar * size..][..size].iter().enumerate() {
+                visit_unless_zero(index, column, entry);
+            }
+        }
+    }
+
     /// Moves the entries of a row of the band to `entries`, each with its column.
     fn take_row(&mut self, row: usize, entries: &mut Vec<(usize, f64)>) {
         entries.clear();
@@ -92,7 +124,7 @@ pub(super) struct Jacobian {
     quadrature: Quadrature,
     work: Workspace<DIRECTIONS>,
     /// The basis's slopes in a cell that is not a whole element.
-    slopes: Samples,
+    slopes: Table,
     /// How a term at each point varies with each nodal value.
     variation: Table,
     /// The rows of mass and stiffness that the conditions replace.
@@ -103,10 +135,14 @@ pub(super) struct Jacobian {
 impl Jacobian {
     pub(super) fn new(elements: &Elements) -> Self {
         Self {
-            slopes: Samples::zeros(elements.basis.size()),
+            slopes: Table::zeros(elements.basis.size()),
             variation: Table::zeros(elements.basis.size()),
             ..Self::default()
         }
+    }
+
+    pub(super) fn matrices(&self) -> [&Matrix; 2] {
+        [&self.mass, &self.stiffness]
     }
 
     /// Linearises about `state`, whose nodes have these `imbalances`.
@@ -139,7 +175,10 @@ impl Jacobian {
                 self.seed_field(elements.fields, field, 0.0);
                 let own = &elements.all[elements.regions[region].clone()];
                 for (index, &element) in own.iter().enumerate() {
-                    self.add_element(law, elements, index, element, field);
+                    with_stride!(
+                        elements.basis.stride(),
+                        self.add_element(law, elements, index, element, field)
+                    );
                 }
             }
             for scalar in law.scalars_in(region, scalars) {
@@ -194,7 +233,7 @@ impl Jacobian {
 
     /// Adds the derivatives of all fields' equations in an element, the `index`th of its region, by
     /// the values of one `field`.
-    fn add_element(
+    fn add_element<const S: usize>(
         &mut self,
         law: &dyn Law,
         elements: &Elements,
@@ -202,53 +241,70 @@ impl Jacobian {
         element: Element,
         field: usize,
     ) {
-        let basis = &*elements.basis;
+        let basis = elements.basis;
         let size = basis.size();
         let fields = elements.fields;
         let inverse_width = element.width().recip();
-        let mut gradient_factors: Row = ZEROS;
-        gradient_factors[..size].fill(inverse_width);
+        let mut gradient_factors = [inverse_width; S];
         if law.has_potential() {
             let slope = |potential: Number<DIRECTIONS>| inverse_width * potential.scalars[VALUE];
-            gradient_factors = self.work.potential_in(elements, element, field, slope);
+            let factors = self.work.potential_in(elements, element, field, slope);
+            gradient_factors = from_fn(|node| factors[node]);
         }
         for cell in self.quadrature.elements[index].clone() {
-            let values = self.quadrature.values(basis, cell);
+            let values = &self.quadrature.values(basis, cell).by_point;
             let slopes = if self.quadrature.is_whole(cell) {
                 &basis.gauss_slopes
             } else {
-                for q in 0..size {
-                    let row = basis.nodal_slopes.by_point.combine(values.by_point.row(q));
-                    self.slopes.by_point.set_row(q, &row);
+                for (slopes, values) in self
+                    .slopes
+                    .rows_mut::<S>()
+                    .iter_mut()
+                    .zip(values.rows::<S>())
+                {
+                    *slopes = basis
+                        .nodal_slopes
+                        .by_point
+                        .add_rows(values.iter().copied(), [0.0; S]);
                 }
-                self.slopes.by_node.copy_transposed(&self.slopes.by_point);
                 &self.slopes
             };
             let weights = &self.quadrature.weights[cell * size..][..size];
             for equation in 0..fields {
-                let work = &self.work;
-                let point = |q: usize| (cell * size + q) * fields + equation;
-                let stored = |q, direction: usize| work.stored[point(q)].scalars[direction];
-                let source = |q, direction: usize| work.source[point(q)].scalars[direction];
-                let flux = |q, by: usize| inverse_width * work.flux[point(q)].scalars[by];
-                // Adds ∫(a·u + b·u′)·test for each pair of basis polynomials.
-                let mut add =
-                    |matrix: &mut Matrix, test: &Samples, ab: &dyn Fn(usize) -> [f64; 2]| {
-                        if (0..size).all(|q| ab(q) == [0.0; 2]) {
-                            return;
+                // For the mass and the stiffness, the factors on the value and the gradient of a variation,
+                // in what is tested with a polynomial and with its slope.
+                let mut factors = [[[[0.0; 2]; S]; 2]; 2];
+                for (q, weight) in weights.iter().enumerate().take(S) {
+                    let point = (cell * size + q) * fields + equation;
+                    let stored = self.work.stored[point].scalars.map(|by| weight * by);
+                    let source = self.work.source[point].scalars.map(|by| -weight * by);
+                    let flux = self.work.flux[point]
+                        .scalars
+                        .map(|by| weight * inverse_width * by);
+                    factors[0][0][q] = [stored[VALUE] + source[RATE], 0.0];
+                    factors[0][1][q] = [flux[RATE], 0.0];
+                    factors[1][0][q] = [source[VALUE], source[GRADIENT]];
+                    factors[1][1][q] = [flux[VALUE], flux[GRADIENT]];
+                }
+                for (matrix, factors) in [&mut self.mass, &mut self.stiffness]
+                    .into_iter()
+                    .zip(&factors)
+                {
+                    for (test, factors) in [values, slopes].into_iter().zip(factors) {
+                        if factors.as_flattened().iter().all(|&factor| factor == 0.0) {
+                            continue;
                         }
-                        for (q, weight) in weights.iter().enumerate() {
-                            let [a, b] = ab(q).map(|factor| weight * factor);
-                            let entries = self.variation.row_mut(q).iter_mut();
-                            let trial = values.by_point.row(q).iter().zip(slopes.by_point.row(q));
-                            for ((entry, (u, slope)), factor) in
-                                entries.zip(trial).zip(&gradient_factors)
-                            {
-                                *entry = a * u + b * factor * slope;
-                            }
+                        let trial = values.rows::<S>().iter().zip(slopes.rows::<S>());
+                        let variations = self.variation.rows_mut::<S>().iter_mut();
+                        for ((variation, (value, slope)), [a, b]) in
+                            variations.zip(trial).zip(factors)
+                        {
+                            *variation =
+                                from_fn(|j| a * value[j] + b * gradient_factors[j] * slope[j]);
                         }
-                        for node in 0..size {
-                            let sums = self.variation.combine(test.by_node.row(node));
+                        for node in 0..size.min(S) {
+                            let tests = test.rows::<S>().iter().map(|row| row[node]);
+                            let sums = self.variation.add_rows(tests, [0.0; S]);
                             let row = (element.first + node) * fields + equation;
                             let first = matrix.offset(row, element.first * fields + field);
                             let entries = &mut matrix.band[first..];
@@ -256,17 +312,8 @@ impl Jacobian {
                                 entries[j * fields] += sum;
                             }
                         }
-                    };
-                add(&mut self.mass, values, &|q| {
-                    [stored(q, VALUE) - source(q, RATE), 0.0]
-                });
-                add(&mut self.mass, slopes, &|q| [flux(q, RATE), 0.0]);
-                add(&mut self.stiffness, values, &|q| {
-                    [-source(q, VALUE), -source(q, GRADIENT)]
-                });
-                add(&mut self.stiffness, slopes, &|q| {
-                    [flux(q, VALUE), flux(q, GRADIENT)]
-                });
+                    }
+                }
             }
         }
     }
@@ -292,26 +339,24 @@ impl Jacobian {
         let mass = &mut self.mass.columns[scalar * len..][..len];
         let stiffness = &mut self.stiffness.columns[scalar * len..][..len];
         let quadrature = &self.quadrature;
-        let by_value = |term: &Number<DIRECTIONS>| term.scalars[VALUE];
         self.work
-            .integrate(elements, region, quadrature, by_value, [mass, stiffness]);
+            .integrate(elements, region, quadrature, VALUE, [mass, stiffness]);
         // What is stored does not depend on a rate, so this content stays zero.
         let content = &mut self.unused_content;
         zeroed(content, len);
-        let by_rate = |term: &Number<DIRECTIONS>| term.scalars[RATE];
         self.work
-            .integrate(elements, region, quadrature, by_rate, [content, mass]);
+            .integrate(elements, region, quadrature, RATE, [content, mass]);
     }
 
     fn seed_gradients_from_potential(&mut self, elements: &Elements, region: usize) {
-        let basis = &*elements.basis;
+        let basis = elements.basis;
         let size = basis.size();
         let own = &elements.all[elements.regions[region].clone()];
         for (&element, cells) in own.iter().zip(&self.quadrature.elements) {
             for field in 0..elements.fields {
                 let part = |potential: Number<DIRECTIONS>| potential.scalars[VALUE];
                 let potential = self.work.potential_in(elements, element, field, part);
-                let slopes = nodal_slopes(elements, potential);
+                let slopes = basis.slopes(&potential);
                 for cell in cells.clone() {
                     let gradients = self.quadrature.values(basis, cell).by_node.combine(&slopes);
                     for (q, gradient) in gradients[..size].iter().enumerate() {

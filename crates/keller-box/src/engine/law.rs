@@ -75,6 +75,12 @@ pub trait Law: Equations<0> + Equations<3> {
         }
     }
 
+    /// Writes the factor by which each unknown's truncation error may exceed the tolerance, where the
+    /// law knows that it will not last. They start as ones.
+    fn slack(&mut self, trial: &Trial<'_>, factors: &mut [f64]) {
+        let _ = (trial, factors);
+    }
+
     /// Adds the functions that end a step, always the same ones within a step.
     fn triggers(&mut self, at: &Instant<'_>, triggers: &mut Vec<Trigger>) {
         let _ = (at, triggers);

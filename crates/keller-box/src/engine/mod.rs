@@ -51,11 +51,14 @@
 //! # Ok::<(), keller_box::Error>(())
 //! ```
 
+mod adaptation;
 mod basis;
 mod bordered;
 mod control;
+mod coupled;
 mod elements;
 mod events;
+mod integrator;
 mod jacobian;
 mod law;
 mod newton;
@@ -64,13 +67,16 @@ mod quadrature;
 mod radau;
 mod remesh;
 mod residual;
+mod roots;
 mod search;
 mod steady;
 mod step;
+mod table;
 mod upwind;
 
-pub use control::{Engine, Outcome};
+pub use control::Outcome;
 pub use elements::{Elements, Side};
+pub use integrator::Engine;
 pub use law::{Breaks, Ends, Equations, Law, Number, Points, Terms, Trial, Trigger};
 pub(crate) use piecewise::{Piecewise, greatest};
 pub use radau::Order;

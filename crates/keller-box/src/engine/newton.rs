@@ -3,13 +3,16 @@
 use linalg_banded::Complex;
 
 use super::bordered::{Factors, equilibrate};
+use super::coupled::Coupled;
 use super::jacobian::Jacobian;
 use super::radau::{MAX_STAGES, PerStage};
 use super::residual::{Residual, State, zeroed};
 use super::step::{Step, add_combination};
 use super::{Elements, Law, Trial};
 
-const MAX_ITERATIONS: usize = 14;
+const MAX_ITERATIONS: usize = 18;
+/// The limits are this many times higher once shorter steps have not helped.
+const PATIENCE: usize = 5;
 /// The iteration stops at this fraction of the error allowed in a step. It is small because the end of
 /// a step is far more accurate than its inside, and because what is left upsets the balance.
 const TARGET: f64 = 1e-3;
@@ -20,6 +23,12 @@ const STAGNATION: f64 = 0.05;
 /// At a slower rate of convergence the Jacobian is taken anew, but only so many times.
 const SLOW_RATE: f64 = 0.5;
 const MAX_JACOBIANS: usize = 3;
+/// The same for the coupled iteration, which also takes them anew until it is within the tolerance.
+const COUPLED_RATE: f64 = 0.2;
+const MAX_COUPLED: usize = 10;
+/// After so many, a correction is halved if it is above this fraction of that from the Jacobian before.
+const UNDAMPED: usize = 4;
+const STUCK: f64 = 0.8;
 /// The fractions of a step at which its defect is measured. They lie between the stages of both methods.
 const CHECKS: [f64; 2] = [0.41, 0.77];
 
@@ -42,12 +51,14 @@ pub(super) struct Newton {
     pub(super) jacobian: Jacobian,
     /// The reciprocal of the error that the tolerance allows in each unknown.
     pub(super) weights: Vec<f64>,
+    slacks: Vec<f64>,
     /// What each node holds at the start of the step, and what it has gained at each stage.
     pub(super) content: Vec<f64>,
     gains: Vec<Vec<f64>>,
     residuals: Vec<Vec<f64>>,
-    /// The imbalances of the nodes at the middle stage, where the Jacobian is taken.
-    imbalances: Vec<f64>,
+    /// The imbalances of the nodes at each stage.
+    imbalances: Vec<Vec<f64>>,
+    coupled: Coupled,
     row_scales: Vec<f64>,
     real: Uncoupled<f64>,
     complex: Vec<Uncoupled<Complex<f64>>>,
@@ -64,7 +75,9 @@ impl Newton {
             content: Vec::new(),
             gains: vec![Vec::new(); MAX_STAGES],
             residuals: vec![Vec::new(); MAX_STAGES],
-            imbalances: Vec::new(),
+            imbalances: vec![Vec::new(); MAX_STAGES],
+            coupled: Coupled::default(),
+            slacks: Vec::new(),
             row_scales: Vec::new(),
             real: Default::default(),
             complex: vec![Default::default(); MAX_STAGES / 2],
@@ -106,26 +119,49 @@ impl Newton {
     }
 
     /// Corrects the increments of `step`, to a target that is loosened by the factor `slack`.
+    ///
+    /// Where the simplified iteration is slow, it takes a new Jacobian. If the terms have kinks, it
+    /// takes one for each stage.
     pub(super) fn solve(
         &mut self,
         law: &mut dyn Law,
         elements: &Elements,
         step: &mut Step,
         [tolerance, slack]: [f64; 2],
+        is_last_resort: bool,
     ) -> Convergence {
+        let patience = if is_last_resort { PATIENCE } else { 1 };
         let mut jacobians = 0;
         let mut needs_jacobian = true;
+        let mut is_coupled = false;
         let mut previous = f64::INFINITY;
         let mut slowest: f64 = 0.0;
+        let mut damping: f64 = 1.0;
+        let mut last_fresh = f64::INFINITY;
+        self.residual.has_kinks = false;
         self.evaluate(law, elements, step);
-        for iteration in 0..MAX_ITERATIONS {
+        for iteration in 0..patience * MAX_ITERATIONS {
             if needs_jacobian {
+                is_coupled = jacobians > 0 && self.residual.has_kinks;
                 jacobians += 1;
-                if jacobians > MAX_JACOBIANS || self.factor(law, elements, step).is_err() {
+                let factored = match is_coupled {
+                    true if jacobians <= patience * MAX_COUPLED => {
+                        self.factor_coupled(law, elements, step)
+                    }
+                    false if jacobians <= MAX_JACOBIANS => self.factor(law, elements, step),
+                    _ => break,
+                };
+                if factored.is_err() {
                     break;
                 }
             }
-            if self.solve_modes(step).is_err() {
+            let solved = if is_coupled {
+                self.coupled
+                    .solve(&mut self.residuals[..step.method.count()])
+            } else {
+                self.solve_modes(step)
+            };
+            if solved.is_err() {
                 break;
             }
             self.weigh(law, elements, step, tolerance);
@@ -134,12 +170,33 @@ impl Newton {
                 break;
             }
             let rate = if needs_jacobian { 0.0 } else { size / previous };
-            if iteration > 0 && size <= NEGLIGIBLE * TARGET {
-                return Convergence::Converged { rate: slowest };
+            if is_coupled && needs_jacobian {
+                // Newton's method can cycle among kinks.
+                let is_stuck = jacobians > UNDAMPED && size > STUCK * last_fresh;
+                damping = if is_stuck {
+                    0.5 * damping
+                } else {
+                    (2.0 * damping).min(1.0)
+                };
+                last_fresh = size;
             }
-            for (increments, correction) in step.increments.iter_mut().zip(&self.residuals) {
-                for (increment, correction) in increments.iter_mut().zip(correction) {
-                    *increment -= correction;
+            let converged = |slowest: f64| Convergence::Converged {
+                rate: if is_coupled {
+                    jacobians as f64 / (patience * MAX_COUPLED) as f64 * SLOW_RATE
+                } else {
+                    slowest
+                },
+            };
+            if iteration > 0 && size <= NEGLIGIBLE * TARGET {
+                return converged(slowest);
+            }
+            // Past a kink, a stale Jacobian can send the iterate far off. Such a correction is dropped.
+            let is_dropped = rate >= SLOW_RATE && self.residual.has_kinks;
+            if !is_dropped {
+                for (increments, correction) in step.increments.iter_mut().zip(&self.residuals) {
+                    for (increment, correction) in increments.iter_mut().zip(correction) {
+                        *increment -= damping * correction;
+                    }
                 }
             }
             self.evaluate(law, elements, step);
@@ -148,18 +205,19 @@ impl Newton {
             } else {
                 size * rate / (1.0 - rate)
             };
-            let is_round_off = rate >= SLOW_RATE && size <= STAGNATION;
-            if !is_round_off {
+            let may_stagnate = is_coupled || !self.residual.has_kinks;
+            let is_round_off = rate >= SLOW_RATE && size <= STAGNATION && may_stagnate;
+            if !is_round_off && size > TARGET {
                 slowest = slowest.max(rate.min(SLOW_RATE));
             }
             if iteration > 0 && remaining <= TARGET || is_round_off {
                 let is_finite = |residuals: &Vec<f64>| residuals.iter().sum::<f64>().is_finite();
                 if self.residuals[..step.method.count()].iter().all(is_finite) {
-                    return Convergence::Converged { rate: slowest };
+                    return converged(slowest);
                 }
                 break;
             }
-            needs_jacobian = rate >= SLOW_RATE;
+            needs_jacobian = rate >= SLOW_RATE || is_coupled && (size > 1.0 || rate > COUPLED_RATE);
             previous = size;
         }
         Convergence::Diverged
@@ -195,9 +253,7 @@ impl Newton {
             let imbalances = &mut self.residuals[stage];
             let weights = method.rates[stage].map(|weight| weight / step.size);
             add_combination(&self.gains[..count], weights, imbalances);
-            if stage == count / 2 {
-                self.imbalances.clone_from(imbalances);
-            }
+            self.imbalances[stage].clone_from(imbalances);
             let state = state(
                 step,
                 method.stages[stage],
@@ -211,31 +267,51 @@ impl Newton {
         }
     }
 
+    fn linearise(&mut self, law: &mut dyn Law, elements: &Elements, step: &Step, stage: usize) {
+        let fraction = step.method.stages[stage];
+        let at = state(step, fraction, &self.values[stage], &self.rates[stage]);
+        self.jacobian
+            .evaluate(law, elements, at, &self.imbalances[stage]);
+    }
+
+    fn factor_real(&mut self, step: &Step) -> Result<(), linalg_banded::Error> {
+        let shift = step.method.real.eigenvalue.re / step.size;
+        let matrices = self.jacobian.matrices();
+        equilibrate(matrices, shift, &mut self.row_scales);
+        self.real.0.factor(matrices, shift, &self.row_scales)
+    }
+
+    /// Factors the modes, with the Jacobian of the middle stage.
     fn factor(
         &mut self,
         law: &mut dyn Law,
         elements: &Elements,
         step: &Step,
     ) -> Result<(), linalg_banded::Error> {
-        let method = step.method;
-        let middle = method.count() / 2;
-        let at = state(
-            step,
-            method.stages[middle],
-            &self.values[middle],
-            &self.rates[middle],
-        );
-        self.jacobian.evaluate(law, elements, at, &self.imbalances);
-        let shift = method.real.eigenvalue.re / step.size;
-        equilibrate(&self.jacobian, shift, &mut self.row_scales);
-        for ((factors, _), mode) in self.complex.iter_mut().zip(&method.complex) {
-            factors.factor(
-                &self.jacobian,
-                mode.eigenvalue / step.size,
-                &self.row_scales,
-            )?;
+        self.linearise(law, elements, step, step.method.count() / 2);
+        self.factor_real(step)?;
+        for ((factors, _), mode) in self.complex.iter_mut().zip(&step.method.complex) {
+            let shift = mode.eigenvalue / step.size;
+            factors.factor(self.jacobian.matrices(), shift, &self.row_scales)?;
         }
-        self.real.0.factor(&self.jacobian, shift, &self.row_scales)
+        Ok(())
+    }
+
+    /// Factors the system of all stages. The middle one comes last, since the error estimates use it.
+    fn factor_coupled(
+        &mut self,
+        law: &mut dyn Law,
+        elements: &Elements,
+        step: &Step,
+    ) -> Result<(), linalg_banded::Error> {
+        let count = step.method.count();
+        self.coupled.reset(&self.jacobian, count);
+        for stage in (1..=count).map(|offset| (count / 2 + offset) % count) {
+            self.linearise(law, elements, step, stage);
+            self.coupled.add_stage(step.method, stage, &self.jacobian);
+        }
+        self.factor_real(step)?;
+        self.coupled.factor(step.size)
     }
 
     /// Replaces the residuals by the corrections that they call for.
@@ -295,6 +371,23 @@ impl Newton {
         law.scales(&trial, &mut self.weights);
         for weight in &mut self.weights {
             *weight = (tolerance * *weight).recip();
+        }
+    }
+
+    /// Loosens the weights of a solved step by the law's slack, for the estimates of its error.
+    pub(super) fn loosen(&mut self, law: &mut dyn Law, elements: &Elements, step: &Step) {
+        let trial = Trial {
+            elements,
+            size: step.size,
+            end_time: step.start_time + step.size,
+            start: &step.start,
+            end: &self.values[step.method.count() - 1],
+        };
+        self.slacks.clear();
+        self.slacks.resize(self.weights.len(), 1.0);
+        law.slack(&trial, &mut self.slacks);
+        for (weight, slack) in self.weights.iter_mut().zip(&self.slacks) {
+            *weight /= slack;
         }
     }
 

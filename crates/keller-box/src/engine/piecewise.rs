@@ -1,14 +1,13 @@
 //! Piecewise polynomials that own their values, and may jump between pieces.
 
-use std::sync::Arc;
-
-use super::basis::{Basis, Row, ZEROS};
+use super::basis::Basis;
+use super::table::{Row, ZEROS};
 use super::{Elements, Side};
 
 /// Some fields over an interval. A field's index that is out of range panics.
 #[derive(Clone, Debug)]
 pub(crate) struct Piecewise {
-    basis: Arc<Basis>,
+    basis: &'static Basis,
     fields: usize,
     vertices: Vec<f64>,
     /// By piece, then by node, then by field.
@@ -28,7 +27,7 @@ impl Piecewise {
             }
         }
         Self {
-            basis: elements.basis.clone(),
+            basis: elements.basis,
             fields: elements.fields,
             vertices,
             values,

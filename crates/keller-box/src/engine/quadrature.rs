@@ -5,18 +5,22 @@
 
 use std::ops::Range;
 
-use super::basis::{Basis, Row, Samples, ZEROS};
+use super::basis::Basis;
 use super::elements::Element;
+use super::roots::Polynomial;
+use super::table::{Row, Samples};
 use super::{Breaks, Elements};
 
-/// A level that an element's values pass by less than this fraction of their range leaves no cell
-/// worth cutting off. Ends are often held exactly on a level.
+/// A cell that is a smaller fraction of its element is not worth cutting off. Ends are often held
+/// exactly on a level.
 const GRAZE: f64 = 1e-10;
 
 /// The cells of one region. Each has as many points as an element has nodes.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Quadrature {
     pub(super) breaks: Breaks,
+    /// Whether an element is cut at a level.
+    pub(super) has_kinks: bool,
     /// The cells of each element of the region.
     pub(super) elements: Vec<Range<usize>>,
     pub(super) x: Vec<f64>,
@@ -36,11 +40,12 @@ impl Quadrature {
         self.x.clear();
         self.weights.clear();
         self.tables_in_use = 0;
+        self.has_kinks = false;
         for &element in &elements.all[elements.regions[region].clone()] {
             self.cuts.clear();
             self.cut_at_positions(element);
             if !self.breaks.levels.is_empty() {
-                self.cut_at_levels(&elements.basis, &elements.gather(element, 0, values));
+                self.cut_at_levels(elements.basis, &elements.gather(element, 0, values));
             }
             self.cuts.sort_unstable_by(f64::total_cmp);
             self.cuts.push(1.0);
@@ -48,7 +53,7 @@ impl Quadrature {
             let mut from = 0.0;
             for index in 0..self.cuts.len() {
                 let to = self.cuts[index];
-                self.add_cell(&elements.basis, element, [from, to]);
+                self.add_cell(elements.basis, element, [from, to]);
                 from = to;
             }
             self.elements.push(first..self.cells.len());
@@ -61,23 +66,17 @@ impl Quadrature {
         self.cuts.extend(inside.iter().map(local));
     }
 
+    /// Every crossing must be cut. Were one missed, the integrals would jump once it was seen, and a step
+    /// could have no solution.
     fn cut_at_levels(&mut self, basis: &Basis, values: &Row) {
-        let own = &values[..basis.size()];
-        let low = own.iter().copied().fold(f64::INFINITY, f64::min);
-        let high = own.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-        let graze = GRAZE * (high - low);
-        let levels = between(&self.breaks.levels, low + graze, high - graze);
-        if levels.is_empty() {
-            return;
+        let polynomial = Polynomial::new(basis, values);
+        let [low, high] = polynomial.bounds();
+        let count = self.cuts.len();
+        for &level in between(&self.breaks.levels, low, high) {
+            polynomial.add_crossings(level, &mut self.cuts);
         }
-        for (pair, nodes) in own.windows(2).zip(basis.nodes.windows(2)) {
-            let [low, high] = [pair[0].min(pair[1]), pair[0].max(pair[1])];
-            for &level in between(levels, low.next_down(), high) {
-                let miss = |x: f64| basis.interpolate(values, x) - level;
-                let misses = [pair[0] - level, pair[1] - level];
-                self.cuts.push(crossing(miss, [nodes[0], nodes[1]], misses));
-            }
-        }
+        self.cuts.retain(|&cut| cut > GRAZE && cut < 1.0 - GRAZE);
+        self.has_kinks |= self.cuts.len() > count;
     }
 
     fn add_cell(&mut self, basis: &Basis, element: Element, [from, to]: [f64; 2]) {
@@ -96,10 +95,7 @@ impl Quadrature {
             self.tables.push(Samples::zeros(basis.size()));
         }
         let table = &mut self.tables[self.tables_in_use];
-        for (q, point) in basis.gauss_points.iter().enumerate() {
-            table.by_point.set_row(q, &basis.values_at(local(point)));
-        }
-        table.by_node.copy_transposed(&table.by_point);
+        basis.sample([from, to], table);
         self.cells.push(Some(self.tables_in_use));
         self.tables_in_use += 1;
     }
@@ -113,46 +109,10 @@ impl Quadrature {
     pub(super) fn values<'a>(&'a self, basis: &'a Basis, cell: usize) -> &'a Samples {
         self.cells[cell].map_or(&basis.gauss_values, |table| &self.tables[table])
     }
-
-    /// The integrals over an element, the `index`th of the region, of each basis polynomial times a
-    /// function that is given by the index of the point.
-    #[inline(always)]
-    pub(super) fn moments(&self, basis: &Basis, index: usize, term: impl Fn(usize) -> f64) -> Row {
-        let size = basis.size();
-        let mut sum = ZEROS;
-        let mut weighted = ZEROS;
-        for cell in self.elements[index].clone() {
-            let weights = &self.weights[cell * size..][..size];
-            for (q, (entry, weight)) in weighted.iter_mut().zip(weights).enumerate() {
-                *entry = weight * term(cell * size + q);
-            }
-            let table = &self.values(basis, cell).by_point;
-            table.add_rows(&weighted, &mut sum);
-        }
-        sum
-    }
 }
 
 /// The part of a rising list that is strictly between two values.
 fn between(list: &[f64], low: f64, high: f64) -> &[f64] {
     let from = &list[list.partition_point(|&value| value <= low)..];
     &from[..from.partition_point(|&value| value < high)]
-}
-
-/// The root of a polynomial between two nodes, by a few secant steps. A cut that misses a kink by δ
-/// changes an integral by δ², and only if a Gauss point falls in between.
-fn crossing(miss: impl Fn(f64) -> f64, nodes: [f64; 2], mut misses: [f64; 2]) -> f64 {
-    const SECANT_STEPS: usize = 4;
-    let mut trials = nodes;
-    for step in 1..=SECANT_STEPS {
-        let next = trials[1] - misses[1] * (trials[1] - trials[0]) / (misses[1] - misses[0]);
-        if !next.is_finite() {
-            break;
-        }
-        trials = [trials[1], next.clamp(nodes[0], nodes[1])];
-        if step < SECANT_STEPS {
-            misses = [misses[1], miss(trials[1])];
-        }
-    }
-    trials[1]
 }

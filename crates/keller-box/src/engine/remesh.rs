@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::basis::{Row, ZEROS};
 use super::elements::Element;
 use super::step::Step;
+use super::table::{Row, ZEROS};
 use super::{Elements, Side};
 
 /// In units of the allowed error: an element is split ahead of time above the first, and two are
@@ -99,7 +99,7 @@ impl Gauge<'_> {
     /// reduce.
     pub(super) fn measure(&self, step: &Step, errors: &mut Vec<f64>) -> f64 {
         let elements = self.elements;
-        let basis = &elements.basis;
+        let basis = elements.basis;
         errors.clear();
         errors.extend(elements.all.iter().enumerate().map(|(index, &element)| {
             let of_field = |field: usize| {
@@ -131,7 +131,7 @@ impl Gauge<'_> {
     /// the `change` of a step.
     fn can_merge(&self, index: usize, values: &[f64], change: &[f64]) -> bool {
         let elements = self.elements;
-        let basis = &elements.basis;
+        let basis = elements.basis;
         let pair = &elements.all[index..index + 2];
         let span = [pair[0].left, pair[1].right];
         let width = span[1] - span[0];
@@ -175,7 +175,7 @@ fn significant(change: f64, values: &Row) -> f64 {
 
 /// A field at the nodes of a new element over `span`, which lies within the `old` ones.
 fn resample(elements: &Elements, old: &[Element], span: [f64; 2], field: usize, of: &[f64]) -> Row {
-    let basis = &elements.basis;
+    let basis = elements.basis;
     if let [same] = old
         && [same.left, same.right] == span
     {
@@ -310,7 +310,7 @@ impl Plan {
     }
 
     pub(super) fn elements(&self, old: &Elements) -> Elements {
-        Elements::assemble(old.basis.clone(), old.fields, self.spans.iter().copied())
+        Elements::assemble(old.basis, old.fields, self.spans.iter().copied())
     }
 
     /// Carries a vector of unknowns over, by interpolation.
@@ -376,7 +376,7 @@ pub(super) fn may_merge(
 
 /// Adds each element's shortfall to the content of its inner nodes.
 pub(super) fn make_up(elements: &Elements, shortfalls: &[f64], content: &mut [f64]) {
-    let basis = &elements.basis;
+    let basis = elements.basis;
     for (&element, shortfalls) in elements.all.iter().zip(shortfalls.chunks(elements.fields)) {
         for (field, shortfall) in shortfalls.iter().enumerate() {
             let mut bubble = ZEROS;

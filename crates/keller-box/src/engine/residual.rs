@@ -4,9 +4,11 @@
 //! first integral is the node's *content* and the second its *loss*. At the end of a region their
 //! imbalance is the flux through that end, and a condition takes the place of the node's equation.
 
-use super::basis::{Row, ZEROS};
+use std::array::from_fn;
+
 use super::elements::Element;
 use super::quadrature::Quadrature;
+use super::table::{Row, ZEROS, with_stride};
 use super::{Elements, Ends, Equations, Law, Number, Points, Terms};
 
 /// All unknowns, the scalars last, and their derivatives in time.
@@ -83,40 +85,60 @@ impl<const D: usize> Workspace<D> {
         quadrature: &Quadrature,
         state: State<'_>,
     ) {
-        let basis = &*elements.basis;
+        // Only the rates may be left as they are, and they are then always zeros.
+        for numbers in [&mut self.u, &mut self.u_t, &mut self.gradient] {
+            numbers.resize(quadrature.x.len() * elements.fields, 0.0.into());
+        }
+        with_stride!(
+            elements.basis.stride(),
+            self.interpolate_by(law, elements, region, quadrature, state)
+        );
+    }
+
+    fn interpolate_by<const S: usize>(
+        &mut self,
+        law: &dyn Law,
+        elements: &Elements,
+        region: usize,
+        quadrature: &Quadrature,
+        state: State<'_>,
+    ) {
+        let basis = elements.basis;
         let size = basis.size();
         let fields = elements.fields;
         let has_rates = law.has_rates();
         let has_potential = law.has_potential();
-        for numbers in [&mut self.u, &mut self.u_t, &mut self.gradient] {
-            zeroed(numbers, quadrature.x.len() * fields);
-        }
         let own = &elements.all[elements.regions[region].clone()];
         for (&element, cells) in own.iter().zip(&quadrature.elements) {
             for field in 0..fields {
-                let mut rises = elements.gather(element, field, state.values);
-                let base = take_base(&mut rises[..size]);
+                let first = element.first * fields + field;
+                let values = &state.values[first..];
+                // Differences keep a large constant part from leaving round-off in a slope.
+                let rises = || (0..size).map(|node| values[node * fields] - values[0]);
+                let nodal_slopes = &basis.nodal_slopes.by_node;
                 let slopes = if has_potential {
                     let potential = self.potential_in(elements, element, field, Number::value);
-                    nodal_slopes(elements, potential)
+                    nodal_slopes.add_rows(basis.rises(&potential), [0.0; S])
                 } else {
-                    basis.nodal_slopes.by_node.combine(&rises)
+                    nodal_slopes.add_rows(rises(), [0.0; S])
                 };
                 let inverse_width = element.width().recip();
                 for cell in cells.clone() {
                     let table = &quadrature.values(basis, cell).by_node;
-                    let first = cell * size * fields + field;
-                    let u = table.combine(&rises);
-                    let gradient = table.combine(&slopes);
-                    for q in 0..size {
-                        self.u[first + q * fields].value = base + u[q];
-                        self.gradient[first + q * fields].value = inverse_width * gradient[q];
-                    }
-                    if has_rates {
-                        let u_t = table.combine(&elements.gather(element, field, state.rates));
-                        for (q, &rate) in u_t[..size].iter().enumerate() {
-                            self.u_t[first + q * fields].value = rate;
+                    let points = cell * size * fields + field..(cell + 1) * size * fields;
+                    let write = |numbers: &mut [Number<D>], row: [f64; S]| {
+                        let numbers = &mut numbers[points.clone()];
+                        for (q, &value) in row[..size].iter().enumerate() {
+                            numbers[q * fields] = value.into();
                         }
+                    };
+                    let u = table.add_rows(rises(), [0.0; S]);
+                    let gradient = table.add_rows(slopes.iter().copied(), [0.0; S]);
+                    write(&mut self.u, from_fn(|q| values[0] + u[q]));
+                    write(&mut self.gradient, from_fn(|q| inverse_width * gradient[q]));
+                    if has_rates {
+                        let rates = (0..size).map(|node| state.rates[first + node * fields]);
+                        write(&mut self.u_t, table.add_rows(rates, [0.0; S]));
                     }
                 }
             }
@@ -152,38 +174,72 @@ impl<const D: usize> Workspace<D> {
         law.terms(&points, &mut terms);
     }
 
-    /// Adds a `part` of a region's terms to the content and the loss of its nodes.
-    #[inline(always)]
+    /// Adds to the content and the loss of a region's nodes its terms, or if they have derivatives, those
+    /// in one `direction`.
     pub(super) fn integrate(
         &self,
         elements: &Elements,
         region: usize,
         quadrature: &Quadrature,
-        part: impl Fn(&Number<D>) -> f64,
+        direction: usize,
+        sums: [&mut [f64]; 2],
+    ) {
+        with_stride!(
+            elements.basis.stride(),
+            self.integrate_by(elements, region, quadrature, direction, sums)
+        );
+    }
+
+    fn integrate_by<const S: usize>(
+        &self,
+        elements: &Elements,
+        region: usize,
+        quadrature: &Quadrature,
+        direction: usize,
         [content, loss]: [&mut [f64]; 2],
     ) {
-        let basis = &*elements.basis;
+        let basis = elements.basis;
+        let size = basis.size();
         let fields = elements.fields;
-        let is_present = |terms: &[Number<D>]| terms.iter().any(|term| part(term) != 0.0);
-        let has_stored = is_present(&self.stored);
-        let has_source = is_present(&self.source);
+        let part = |term: &Number<D>| {
+            if D == 0 {
+                term.value
+            } else {
+                term.scalars[direction]
+            }
+        };
+        let has_source = self.source.iter().any(|term| part(term) != 0.0);
         let own = &elements.all[elements.regions[region].clone()];
-        for (index, &element) in own.iter().enumerate() {
+        for (&element, cells) in own.iter().zip(&quadrature.elements) {
             for field in 0..fields {
-                let moments = |terms: &[Number<D>], factor: f64| {
-                    quadrature.moments(basis, index, |q| factor * part(&terms[q * fields + field]))
-                };
-                if has_stored {
-                    elements.scatter(element, field, &moments(&self.stored, 1.0), content);
+                let mut stored = [0.0; S];
+                let mut fluxes = [0.0; S];
+                let mut sources = [0.0; S];
+                for cell in cells.clone() {
+                    let table = &quadrature.values(basis, cell).by_point;
+                    let weights = &quadrature.weights[cell * size..][..size];
+                    let add = |terms: &[Number<D>], sum: [f64; S]| {
+                        let terms = &terms[cell * size * fields + field..];
+                        let weighted = weights.iter().enumerate();
+                        table.add_rows(
+                            weighted.map(|(q, weight)| weight * part(&terms[q * fields])),
+                            sum,
+                        )
+                    };
+                    stored = add(&self.stored, stored);
+                    fluxes = add(&self.flux, fluxes);
+                    if has_source {
+                        sources = add(&self.source, sources);
+                    }
                 }
-                let mut lost = if has_source {
-                    moments(&self.source, -1.0)
-                } else {
-                    ZEROS
-                };
-                let fluxes = moments(&self.flux, element.width().recip());
-                basis.nodal_slopes.by_point.add_rows(&fluxes, &mut lost);
-                elements.scatter(element, field, &lost, loss);
+                let slopes = &basis.nodal_slopes.by_point;
+                let carried = slopes.add_rows(fluxes.iter().copied(), [0.0; S]);
+                let inverse_width = element.width().recip();
+                let first = element.first * fields + field;
+                for node in 0..size.min(S) {
+                    content[first + node * fields] += stored[node];
+                    loss[first + node * fields] += inverse_width * carried[node] - sources[node];
+                }
             }
         }
     }
@@ -224,23 +280,6 @@ impl<const D: usize> Workspace<D> {
     }
 }
 
-/// Subtracts the first value from all, and returns it. Differences keep a large constant part from
-/// leaving round-off in the slope of a narrow element.
-#[inline(always)]
-fn take_base(values: &mut [f64]) -> f64 {
-    let base = values[0];
-    for value in values {
-        *value -= base;
-    }
-    base
-}
-
-/// The slopes at an element's nodes, for unit width.
-pub(super) fn nodal_slopes(elements: &Elements, mut values: Row) -> Row {
-    take_base(&mut values[..elements.basis.size()]);
-    elements.basis.nodal_slopes.by_node.combine(&values)
-}
-
 /// The index of the first of the rows that hold a joint's conditions, or the scalar equations.
 pub(super) fn first_row(elements: &Elements, joint: Option<usize>) -> usize {
     match joint {
@@ -272,6 +311,8 @@ pub(super) fn lay_out(
 /// Evaluates the discrete equations.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Residual {
+    /// Set whenever a level of the law's breaks is met within an element.
+    pub(super) has_kinks: bool,
     quadrature: Quadrature,
     work: Workspace<0>,
 }
@@ -280,6 +321,7 @@ impl Residual {
     fn evaluate(&mut self, law: &mut dyn Law, elements: &Elements, region: usize, at: State<'_>) {
         let work = &mut self.work;
         lay_out(law, elements, region, at.values, &mut self.quadrature);
+        self.has_kinks |= self.quadrature.has_kinks;
         if law.has_potential() {
             work.set_potential(elements, region, at.values);
             Equations::<0>::potential(law, region, at.time, &work.s, &mut work.potential);
@@ -304,7 +346,7 @@ impl Residual {
             self.evaluate(law, elements, region, state);
             let sums = [&mut *content, &mut *loss];
             self.work
-                .integrate(elements, region, &self.quadrature, |term| term.value, sums);
+                .integrate(elements, region, &self.quadrature, 0, sums);
             for (field, total) in sources.iter_mut().enumerate() {
                 let terms = self.work.source[field..].iter().step_by(elements.fields);
                 let weighted = terms.zip(&self.quadrature.weights);

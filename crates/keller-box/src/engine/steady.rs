@@ -8,10 +8,10 @@ use std::ops::Range;
 
 use linalg_banded::{Banded, BandedLu};
 
-use super::basis::ZEROS;
 use super::jacobian::Jacobian;
 use super::piecewise::greatest;
 use super::residual::{Residual, State};
+use super::table::ZEROS;
 use super::upwind::Upwind;
 use super::{Elements, Law};
 use crate::Error;

@@ -1,8 +1,9 @@
 //! The solution within a step.
 
-use super::basis::ZEROS;
+use super::elements::Element;
 use super::radau::{MAX_STAGES, PerStage, Radau};
 use super::residual::zeroed;
+use super::table::{Row, ZEROS};
 use super::{Elements, Side};
 
 /// The polynomial in time through the start of a step and its stages.
@@ -155,14 +156,35 @@ impl<'a> Instant<'a> {
 
     /// A field at `x` in a region.
     pub fn value(&self, region: usize, field: usize, x: f64) -> f64 {
-        let basis = &self.elements.basis;
+        let basis = self.elements.basis;
         self.elements.locate(region, x).map_or(f64::NAN, |element| {
-            let mut values = ZEROS;
-            for (node, value) in values[..basis.size()].iter_mut().enumerate() {
-                *value = self.node(element.first + node, field);
-            }
+            let values = self.gather(element, field);
             basis.interpolate(&values, (x - element.left) / element.width())
         })
+    }
+
+    fn gather(&self, element: Element, field: usize) -> Row {
+        let mut values = ZEROS;
+        for (node, value) in values[..self.elements.basis.size()].iter_mut().enumerate() {
+            *value = self.node(element.first + node, field);
+        }
+        values
+    }
+
+    /// Where a field passes `level` between a `node` and the next in its region, which lie on either side.
+    pub fn crossing(&self, node: usize, field: usize, level: f64) -> f64 {
+        /// The secant method's next correction would be lost in rounding.
+        const PRECISION: f64 = 1e-11;
+        let all = &self.elements.all;
+        let basis = self.elements.basis;
+        let element = all[all.partition_point(|element| element.first <= node) - 1];
+        let own = node - element.first;
+        if own + 1 >= basis.size() {
+            return f64::NAN;
+        }
+        let values = self.gather(element, field);
+        let points = [own, own + 1].map(|node| (basis.nodes[node], values[node]));
+        element.left + element.width() * basis.crossing(&values, level, points, PRECISION)
     }
 
     /// The integral of a field over a region.

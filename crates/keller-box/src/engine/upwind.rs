@@ -7,8 +7,9 @@
 //! term conserves, and it is as small as the element's error.
 
 use super::Elements;
-use super::basis::{Row, ZEROS, legendre};
+use super::basis::legendre;
 use super::jacobian::Matrix;
+use super::table::{Row, ZEROS};
 
 #[derive(Clone, Debug)]
 pub(super) struct Upwind {
@@ -20,7 +21,7 @@ pub(super) struct Upwind {
 
 impl Upwind {
     pub(super) fn new(elements: &Elements) -> Self {
-        let basis = &elements.basis;
+        let basis = elements.basis;
         let degree = elements.degree();
         let mut mode = ZEROS;
         for ((entry, node), weight) in mode.iter_mut().zip(&basis.nodes).zip(&basis.node_weights) {
@@ -34,7 +35,7 @@ impl Upwind {
 
     /// Reads the speeds from the stiffness between inner nodes, where advection alone is skew.
     pub(super) fn measure(&mut self, elements: &Elements, stiffness: &Matrix) {
-        let basis = &elements.basis;
+        let basis = elements.basis;
         self.penalties.clear();
         for element in &elements.all {
             for field in 0..elements.fields {
