@@ -331,6 +331,7 @@ impl DropletLaw<'_> {
             supplied: self.supplied,
             sensible: self.carried_off + content * Self::size(&at) / problem.radius,
             latent: problem.fuel.density * problem.fuel.latent_heat * evaporated,
+            least: 0.0,
         };
         log.set_energy(energy, self.flowed, 0.0);
         let mut row = Vec::new();

@@ -9,12 +9,20 @@ use std::f64::consts::PI;
 use super::{Phase, PhaseNames, Property};
 use crate::Error;
 
-/// The degree of the polynomials for T(θ) and h(θ).
+/// The degree of the polynomials for T(θ) and h(θ). It is even.
 const DEGREE: usize = 10;
 /// A piece is halved until its last Chebyshev terms are this small, relative to its values.
 const MISFIT: f64 = 1e-13;
 /// Only next to a conductivity that vanishes does halving go this deep.
 const MAX_HALVINGS: u32 = 24;
+
+/// A slope beside a kink is read this fraction of the way to the next.
+const BESIDE: f64 = 1e-6;
+/// A jump of the heat capacity by this factor is worth following with a marker.
+const MARKED_JUMP: f64 = 1.1;
+/// So is a peak that is this many times the least capacity within this fraction of its temperature.
+const MARKED_PEAK: f64 = 2.0;
+const SHARP: f64 = 0.05;
 
 /// T and h between two potentials, as power series in z = (θ − anchor)·rate, for z from 0 to 1.
 ///
@@ -80,11 +88,17 @@ impl Series {
     /// The value and its derivative.
     #[inline(always)]
     fn at(&self, z: f64) -> [f64; 2] {
-        let mut value = 0.0;
+        let c = &self.coefficients;
+        if self.len == 2 {
+            return [c[0] + c[1] * z, c[1]];
+        }
+        // Horner's rule on pairs of terms halves the chain of operations that wait for each other.
+        let square = z * z;
+        let mut value = c[DEGREE];
         let mut slope = 0.0;
-        for coefficient in self.coefficients[..self.len].iter().rev() {
-            slope = slope * z + value;
-            value = value * z + coefficient;
+        for j in (0..DEGREE).step_by(2).rev() {
+            value = value * square + (c[j] + c[j + 1] * z);
+            slope = slope * square + ((j + 1) as f64 * c[j + 1] + (j + 2) as f64 * c[j + 2] * z);
         }
         [value, slope]
     }
@@ -103,6 +117,8 @@ pub(crate) struct Medium {
     joints: Vec<f64>,
     /// The rising potentials at which h(θ) is not smooth.
     kinks: Vec<f64>,
+    /// Those at which its slope jumps or has a sharp peak.
+    marked_levels: Vec<f64>,
     valid: [f64; 2],
 }
 
@@ -123,6 +139,7 @@ impl Medium {
             pieces: Vec::new(),
             joints: Vec::new(),
             kinks: Vec::new(),
+            marked_levels: Vec::new(),
             valid: [0.0; 2],
         };
         let [heat, conductivity] = medium.properties().map(Property::valid);
@@ -139,6 +156,7 @@ impl Medium {
         kinks.sort_by(f64::total_cmp);
         kinks.dedup();
         medium.kinks = kinks;
+        medium.marked_levels = medium.find_marked_levels();
         medium
     }
 
@@ -263,6 +281,24 @@ impl Medium {
         self.evaluate(potential, |piece| &piece.enthalpy)
     }
 
+    /// The same as a function that is quicker for a run of potentials that are near each other.
+    #[inline(always)]
+    pub(crate) fn nearby_enthalpies(&self) -> impl FnMut(f64) -> [f64; 2] {
+        let mut piece = &self.pieces[0];
+        let mut span = 0.0..0.0;
+        move |potential| {
+            if !span.contains(&potential) {
+                let index = self.joints.partition_point(|&joint| joint <= potential);
+                let joint = |index: usize| self.joints.get(index).copied();
+                piece = &self.pieces[index];
+                span = joint(index.wrapping_sub(1)).unwrap_or(f64::NEG_INFINITY)
+                    ..joint(index).unwrap_or(f64::INFINITY);
+            }
+            let [value, slope] = piece.enthalpy.at((potential - piece.anchor) * piece.rate);
+            [value, slope * piece.rate]
+        }
+    }
+
     /// ρc/k, if both properties are constant.
     pub(crate) fn constant_slope(&self) -> Option<f64> {
         Some(self.density * self.specific_heat.constant()? / self.conductivity.constant()?)
@@ -307,6 +343,63 @@ impl Medium {
     /// The rising potentials at which the enthalpy is not smooth.
     pub(crate) fn kinks(&self) -> &[f64] {
         &self.kinks
+    }
+
+    /// The slopes of the enthalpy just below and just above the kink with this index.
+    fn slopes_at_kink(&self, index: usize) -> [f64; 2] {
+        let kink = self.kinks[index];
+        let neighbours = [index.wrapping_sub(1), index + 1].map(|index| self.kinks.get(index));
+        let gaps = neighbours
+            .into_iter()
+            .flatten()
+            .map(|next| (next - kink).abs());
+        let whole = self.conductivity(kink) * self.temperature(kink).abs();
+        let step = (BESIDE * gaps.fold(whole, f64::min)).max(MISFIT * (whole + kink.abs()));
+        [kink - step, kink + step].map(|potential| self.enthalpy(potential)[1])
+    }
+
+    /// The least and the greatest slope of the enthalpy between two potentials, if a kink is between them.
+    pub(crate) fn slopes_past_kinks(&self, [low, high]: [f64; 2]) -> Option<[f64; 2]> {
+        let first = self.kinks.partition_point(|&kink| kink <= low);
+        let end = self.kinks.partition_point(|&kink| kink < high);
+        (first < end).then(|| {
+            let at_kinks = (first..end).flat_map(|index| self.slopes_at_kink(index));
+            let slopes = at_kinks.chain([low, high].map(|potential| self.enthalpy(potential)[1]));
+            slopes.fold([f64::INFINITY, 0.0], |[least, greatest], slope| {
+                [least.min(slope), greatest.max(slope)]
+            })
+        })
+    }
+
+    /// The least slope of the enthalpy at the kinks that are near a potential, in the sense of `SHARP`.
+    pub(crate) fn base_slope(&self, potential: f64) -> f64 {
+        let reach = SHARP * self.conductivity(potential) * self.temperature(potential);
+        let slopes = self.slopes_past_kinks([potential - reach, potential + reach]);
+        slopes.map_or(self.enthalpy(potential)[1], |[least, _]| least)
+    }
+
+    fn find_marked_levels(&self) -> Vec<f64> {
+        let slopes: Vec<[f64; 2]> = (0..self.kinks.len())
+            .map(|i| self.slopes_at_kink(i))
+            .collect();
+        let is_marked = |&index: &usize| {
+            let kink = self.kinks[index];
+            let [below, above] = slopes[index];
+            let is_summit = index > 0
+                && slopes[index - 1][1] < below
+                && slopes.get(index + 1).is_some_and(|next| next[0] <= above);
+            let is_within_range = self.temperature(kink) > 0.0;
+            is_within_range
+                && (below.max(above) > MARKED_JUMP * below.min(above)
+                    || is_summit && below > MARKED_PEAK * self.base_slope(kink))
+        };
+        let marked = (0..self.kinks.len()).filter(is_marked);
+        marked.map(|index| self.kinks[index]).collect()
+    }
+
+    /// The rising potentials at which the slope of the enthalpy jumps or has a sharp peak.
+    pub(crate) fn marked_levels(&self) -> &[f64] {
+        &self.marked_levels
     }
 
     /// The least and the greatest temperature at which both properties are valid.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::log::{Measure, Occurrence, Pass, Quantity, nearest};
-use crate::tuning::{Accuracy, NET_HEAT, REFINEMENT, ROUNDING, SAFETY};
+use crate::tuning::{NET_HEAT, REFINEMENT, ROUNDING, SAFETY};
 use crate::{Error, Estimate, Event, Solution, Stats, WallResults};
 
 /// A pass with its estimates.
@@ -49,8 +49,7 @@ impl Comparison<'_> {
             [first, Some(second)] if self.earlier.is_some() => {
                 let change_before = first.map_or(0.0, |first| (second - first).abs());
                 let change = (value - second).abs().max(change_before / REFINEMENT);
-                let floor = Accuracy::new(self.last.aim).floor(self.last.has_kinks);
-                let floor = floor.max(SAFETY * self.last.defect) * scale;
+                let floor = self.last.floor.max(SAFETY * self.last.defect) * scale;
                 (SAFETY * change).max(floor).max(ROUNDING * value.abs())
             }
             _ => f64::INFINITY,

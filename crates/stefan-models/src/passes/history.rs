@@ -27,7 +27,7 @@ pub(super) struct History {
     /// The least and the greatest value of each column, in this pass and the last.
     ranges: Vec<[f64; 2]>,
     /// Otherwise only the ends of the steps are recorded.
-    is_close: bool,
+    pub(super) is_close: bool,
     /// The row at the left end of the interval under way, and at the right ends that are still to come.
     left: Vec<f64>,
     rights: Vec<Vec<f64>>,

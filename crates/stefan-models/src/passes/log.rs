@@ -5,8 +5,9 @@ use std::ops::ControlFlow;
 
 use keller_box::engine::{Engine, Instant, Law, Outcome};
 
+use super::guide::Guide;
 use super::history::{History, Observed};
-use crate::tuning::{LEAST_HORIZON, SURPRISE};
+use crate::tuning::{Accuracy, LEAST_HORIZON, NET_HEAT, RESOLVED, SURPRISE};
 use crate::{EnergyBalance, Error, EventKind, Profile, Progress, Solver, Stats};
 
 /// A result, other than an event's time, that gets an estimate.
@@ -65,11 +66,12 @@ pub(super) struct Pass {
     pub(super) flowed: f64,
     /// Whether something happened long before the solution was meant to be accurate.
     pub(super) was_surprised: bool,
-    /// Whether a kink of a property has moved through the elements.
-    pub(super) has_kinks: bool,
+    /// The least estimate of a result, relative to its scale.
+    pub(super) floor: f64,
     pub(super) shielding: Option<f64>,
     /// The rising times at which a result was read.
     readouts: Vec<f64>,
+    guide: Guide,
     pub(super) error: Option<Error>,
 }
 
@@ -109,6 +111,7 @@ pub(crate) fn present(engine: &Engine) -> Instant<'_> {
 /// A pass under way.
 pub(crate) struct Log<'a> {
     pass: Pass,
+    accuracy: Accuracy,
     previous: Option<&'a Pass>,
     solver: &'a Solver,
     steps: usize,
@@ -119,7 +122,7 @@ pub(crate) struct Log<'a> {
 impl<'a> Log<'a> {
     pub(super) fn new(
         solver: &'a Solver,
-        aim: f64,
+        accuracy: Accuracy,
         previous: Option<&'a Pass>,
         is_close: bool,
         stats: &'a mut Stats,
@@ -130,11 +133,13 @@ impl<'a> Log<'a> {
         let guide = previous.filter(|_| is_close);
         Self {
             pass: Pass {
-                aim,
+                aim: accuracy.aim,
+                floor: accuracy.floor(false),
                 history: History::new(guide.map(|pass| &pass.history)),
                 readouts: solver.profile_times.clone(),
                 ..Pass::default()
             },
+            accuracy,
             previous,
             solver,
             steps: 0,
@@ -156,6 +161,11 @@ impl<'a> Log<'a> {
     /// The time reached.
     pub(crate) fn time(&self) -> f64 {
         self.pass.time
+    }
+
+    /// Whether this pass keeps a history that can be interpolated.
+    pub(crate) fn is_close(&self) -> bool {
+        self.pass.history.is_close
     }
 
     /// The time from the clock's origin until the solution is next read, as far as the last pass knows.
@@ -251,7 +261,7 @@ impl<'a> Log<'a> {
     }
 
     pub(crate) fn note_kinks(&mut self) {
-        self.pass.has_kinks = true;
+        self.pass.floor = self.accuracy.floor(true);
     }
 
     pub(crate) fn set_shielding(&mut self, shielding: f64) {
@@ -262,14 +272,21 @@ impl<'a> Log<'a> {
     /// cannot resolve.
     pub(crate) fn set_energy(&mut self, energy: EnergyBalance, flowed: f64, rounding: f64) {
         let missing = (energy.supplied - energy.sensible - energy.latent).abs() - rounding;
-        let largest = flowed.max(energy.sensible.abs()).max(energy.latent.abs());
+        let stored = energy.sensible.abs().max(energy.latent.abs());
+        let largest = flowed.max(stored);
+        let least = (NET_HEAT * flowed).max(rounding);
+        let least = if least > stored.max(energy.supplied.abs()) {
+            least
+        } else {
+            0.0
+        };
         self.pass.defect = if missing > 0.0 {
             missing / largest
         } else {
             0.0
         };
         self.pass.flowed = largest;
-        self.pass.energy = Some(energy);
+        self.pass.energy = Some(EnergyBalance { least, ..energy });
     }
 
     /// Records a sample at the time reached: the front, the surface's value and flux, and any further
@@ -306,6 +323,15 @@ impl<'a> Log<'a> {
     ) -> Result<(Outcome, bool), Error> {
         self.check_progress()?;
         let before = [engine.accepted_steps(), engine.rejected_steps()];
+        let start = self.pass.time;
+        let longest = self
+            .previous
+            .and_then(|pass| pass.guide.longest_step(start));
+        if let Some(size) =
+            longest.filter(|&size| size > RESOLVED * start && engine.step_size().is_some())
+        {
+            engine.limit_step_size(size)?;
+        }
         let outcome = engine.step(model, clock.duration());
         let accepted = engine.accepted_steps() - before[0];
         let rejected = engine.rejected_steps() - before[1];
@@ -316,6 +342,7 @@ impl<'a> Log<'a> {
         let time = clock.time(engine.time());
         self.pass.time = time;
         if accepted > 0 {
+            self.pass.guide.add([start, time], engine.step_error());
             self.pass.history.add_step(engine, clock, model);
             self.add_profiles(engine, clock, model);
         }

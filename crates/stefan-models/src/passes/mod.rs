@@ -1,6 +1,7 @@
 //! Passes over the whole run, each finer than the last, until they agree.
 
 mod estimate;
+mod guide;
 mod history;
 mod log;
 mod schedule;
@@ -65,7 +66,7 @@ fn converge(
     for accuracy in Accuracy::sequence(start) {
         let is_close = passes.len() + 1 >= MIN_PASSES;
         let mut run = |guide: Option<&Pass>| {
-            let mut log = Log::new(solver, accuracy.aim, guide, is_close, stats, observer);
+            let mut log = Log::new(solver, accuracy, guide, is_close, stats, observer);
             let error = problem.run(accuracy, &mut log).err();
             log.finish(error)
         };

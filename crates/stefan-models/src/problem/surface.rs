@@ -97,6 +97,12 @@ impl Surface {
         Some(self.temperature.as_ref()?.value(time, f64::NAN))
     }
 
+    /// The flux, if it is the only load and does not depend on the temperature.
+    pub(crate) fn given_flux(&self, time: f64) -> Option<f64> {
+        let curve = self.flux.as_ref()?.curve()?;
+        (self.loads().count() == 1).then(|| curve.value(time))
+    }
+
     /// The net flux into a face at the temperature `origin + rise`. A rise that is lost in rounding
     /// in that sum still counts.
     pub(crate) fn net_flux(&self, time: f64, origin: f64, rise: f64) -> f64 {

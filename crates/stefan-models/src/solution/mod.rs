@@ -87,16 +87,20 @@ pub struct EnergyBalance {
     pub sensible: f64,
     /// The heat that changed its phase.
     pub latent: f64,
+    /// The least heat that the defect is relative to, or 0 if a term is greater.
+    pub(crate) least: f64,
 }
 
 impl EnergyBalance {
-    /// What is unaccounted for, as a fraction of the largest term.
+    /// What is unaccounted for, as a fraction of the largest term. Where the terms are what is left of
+    /// flows that cancel, it is a fraction of a thousandth of those flows.
     pub fn defect(&self) -> f64 {
         let largest = self
             .supplied
             .abs()
             .max(self.sensible.abs())
-            .max(self.latent.abs());
+            .max(self.latent.abs())
+            .max(self.least);
         if largest == 0.0 {
             0.0
         } else {

@@ -149,6 +149,12 @@ struct StoredEnergyBalance {
     sensible: f64,
     #[serde(with = "number")]
     latent: f64,
+    #[serde(default, skip_serializing_if = "is_zero")]
+    least: f64,
+}
+
+fn is_zero(value: &f64) -> bool {
+    *value == 0.0
 }
 
 #[derive(Serialize, Deserialize)]

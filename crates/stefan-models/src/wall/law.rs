@@ -13,13 +13,13 @@ use keller_box::engine::{
     Breaks, Ends, Equations, Instant, Law, Number, Points, Side, Terms, Trial, Trigger,
 };
 
-use super::layout::{JointKind, Layout};
+use super::layout::{JointKind, Layout, Segment};
 use super::scales::Scales;
 use super::setup::{Setup, Stratum};
 use super::triggers::Watch;
 use crate::material::Medium;
 use crate::passes::Clock;
-use crate::tuning::{Accuracy, JUMP_TIME, LEAST_SPAN};
+use crate::tuning::{Accuracy, INTERPOLATION, JUMP_TIME, LEAST_SPAN};
 
 /// The relative step of a difference quotient in the temperature. It only steers Newton's method.
 const DIFFERENCE: f64 = 1e-7;
@@ -95,6 +95,20 @@ impl<'a> WallLaw<'a> {
             0.0 => 0.0,
             jump => jump * (-elapsed / self.jump_time).exp(),
         }
+    }
+
+    /// Whether an imposed temperature jumped at the clock's origin by more than a history would show.
+    pub(super) fn has_jumped(&self) -> bool {
+        let shown = INTERPOLATION * self.scales.span;
+        let is_large = |(index, jump): (usize, &f64)| match self.layout.joints[index].kind {
+            JointKind::Face => {
+                let segment = index.min(self.layout.segments.len() - 1);
+                jump.abs() > shown * self.scales.segments[segment].conductivity
+            }
+            _ => jump.abs() > shown,
+        };
+        let is_young = |segment: &Segment| segment.newborn_until > self.clock.origin;
+        self.jumps.iter().enumerate().any(is_large) || self.layout.segments.iter().any(is_young)
     }
 
     /// Measures the jumps of the held faces and the perfect contacts from the present state.
@@ -179,6 +193,7 @@ impl<const D: usize> Equations<D> for WallLaw<'_> {
             width.recip()
         };
         let constant_slope = medium.constant_slope();
+        let mut enthalpy_of = medium.nearby_enthalpies();
         let inputs = at.x.iter().zip(at.u).zip(at.gradient);
         let outputs = terms.stored.iter_mut().zip(terms.flux.iter_mut());
         for (((&xi, &u), &gradient), (stored, flux)) in inputs.zip(outputs) {
@@ -186,7 +201,7 @@ impl<const D: usize> Equations<D> for WallLaw<'_> {
             let enthalpy = match constant_slope {
                 Some(slope) => slope * potential,
                 None => {
-                    let [enthalpy, slope] = medium.enthalpy(potential.value());
+                    let [enthalpy, slope] = enthalpy_of(potential.value());
                     potential.chain(enthalpy, slope)
                 }
             };
@@ -229,6 +244,11 @@ impl<const D: usize> Equations<D> for WallLaw<'_> {
                 residuals[0] = at.u(index - 1, Side::Right)[0];
                 residuals[1] = at.u(index, Side::Left)[0];
             }
+            JointKind::Marker(_) => {
+                residuals[0] = self.end_potential(at, index - 1, Side::Right)
+                    - self.end_potential(at, index, Side::Left);
+                residuals[1] = at.flux(index - 1, Side::Right)[0] - at.flux(index, Side::Left)[0];
+            }
             JointKind::Interface => {
                 let upper = index - 1;
                 let flux = at.flux(upper, Side::Right)[0];
@@ -261,6 +281,17 @@ impl<const D: usize> Equations<D> for WallLaw<'_> {
                         .surface
                         .net_flux(time, ablator.temperature, 0.0);
                     (ablator.latent_heat + ablator.enthalpy) * swept - area * load - below
+                }
+                (JointKind::Marker(marker), ..) => {
+                    let is_open = |segment| self.layout.width(segment, |i| at.s[i].value()) > 0.0;
+                    let guard = if is_open(index - 1) && is_open(index) {
+                        0.0
+                    } else {
+                        f64::NAN
+                    };
+                    self.end_potential(at, index, Side::Left) - marker.level
+                        + marker.drag * at.s_t[scalar]
+                        + guard
                 }
                 // The Stefan condition. Moving down, a front melts a solid that lies below it.
                 (_, _, fusion) => {
@@ -302,6 +333,10 @@ impl Law for WallLaw<'_> {
 
     fn scales(&mut self, trial: &Trial<'_>, scales: &mut [f64]) {
         self.write_scales(trial, scales);
+    }
+
+    fn slack(&mut self, trial: &Trial<'_>, factors: &mut [f64]) {
+        self.write_slack(trial, factors);
     }
 
     fn triggers(&mut self, at: &Instant<'_>, triggers: &mut Vec<Trigger>) {

@@ -15,13 +15,23 @@ use crate::tuning::Accuracy;
 /// Narrower elements than this fraction of their position would not have distinct nodes.
 const NARROWEST: f64 = 1e-13;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum JointKind {
     /// The surface while it stands, the back, the centre, or the far end of an endless layer.
     Face,
     Receding,
     Interface,
     Front,
+    Marker(Marker),
+}
+
+/// A joint within one medium that follows an isotherm. See [`super::markers`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Marker {
+    /// The isotherm's potential.
+    pub(super) level: f64,
+    /// The level less the joint's own potential, for unit speed. It has the sign of the gradient.
+    pub(super) drag: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -32,6 +42,9 @@ pub(super) struct Joint {
     pub(super) shift: f64,
     /// The number of joints before it that move. If it moves, that is the index of its scalar.
     pub(super) scalars_before: usize,
+    /// The first of the scalars that add up to its shift. A marker's own is the width of the segment above
+    /// it, which may be far thinner than the way that they travel together.
+    pub(super) first_scalar: usize,
     /// The last event here.
     pub(super) event: Option<usize>,
 }
@@ -43,6 +56,7 @@ impl Joint {
             base,
             shift: 0.0,
             scalars_before: 0,
+            first_scalar: 0,
             event: None,
         }
     }
@@ -50,12 +64,29 @@ impl Joint {
     /// The index of its shift among the scalars, if it moves.
     #[inline(always)]
     pub(super) fn scalar(&self) -> Option<usize> {
-        matches!(self.kind, JointKind::Receding | JointKind::Front).then_some(self.scalars_before)
+        let is_fixed = matches!(self.kind, JointKind::Face | JointKind::Interface);
+        (!is_fixed).then_some(self.scalars_before)
+    }
+
+    /// Measures it from another depth.
+    pub(super) fn rebase(&mut self, base: f64) {
+        self.shift += self.base - base;
+        self.base = base;
+    }
+
+    pub(super) fn is_marker(&self) -> bool {
+        matches!(self.kind, JointKind::Marker(_))
     }
 
     #[inline(always)]
-    pub(super) fn shift<T: From<f64>>(&self, scalar: impl Fn(usize) -> T) -> T {
-        self.scalar().map_or(self.shift.into(), scalar)
+    fn sum<T: Add<Output = T>>(&self, of: impl Fn(usize) -> T) -> Option<T> {
+        let own = self.scalar()?;
+        Some((self.first_scalar..own).fold(of(own), |sum, index| sum + of(index)))
+    }
+
+    #[inline(always)]
+    pub(super) fn shift<T: From<f64> + Add<Output = T>>(&self, scalar: impl Fn(usize) -> T) -> T {
+        self.sum(scalar).unwrap_or(self.shift.into())
     }
 
     #[inline(always)]
@@ -64,8 +95,8 @@ impl Joint {
     }
 
     #[inline(always)]
-    pub(super) fn speed<T: From<f64>>(&self, rate: impl Fn(usize) -> T) -> T {
-        self.scalar().map_or(0.0.into(), rate)
+    pub(super) fn speed<T: From<f64> + Add<Output = T>>(&self, rate: impl Fn(usize) -> T) -> T {
+        self.sum(rate).unwrap_or(0.0.into())
     }
 }
 
@@ -124,6 +155,9 @@ impl Layout {
         T: From<f64> + Add<Output = T> + Sub<Output = T>,
     {
         let [top, bottom] = [&self.joints[segment], &self.joints[segment + 1]];
+        if bottom.is_marker() {
+            return scalar(bottom.scalars_before);
+        }
         T::from(bottom.base - top.base) + (bottom.shift(scalar) - top.shift(scalar))
     }
 
@@ -131,13 +165,21 @@ impl Layout {
     #[inline(always)]
     pub(super) fn growth<T>(&self, segment: usize, rate: impl Fn(usize) -> T + Copy) -> T
     where
-        T: From<f64> + Sub<Output = T>,
+        T: From<f64> + Add<Output = T> + Sub<Output = T>,
     {
-        self.joints[segment + 1].speed(rate) - self.joints[segment].speed(rate)
+        let bottom = &self.joints[segment + 1];
+        if bottom.is_marker() {
+            return rate(bottom.scalars_before);
+        }
+        bottom.speed(rate) - self.joints[segment].speed(rate)
     }
 
     pub(super) fn joint(&self, segment: usize, side: Side) -> &Joint {
         &self.joints[segment + side as usize]
+    }
+
+    pub(super) fn has_marker(&self, segment: usize) -> bool {
+        self.joints[segment].is_marker() || self.joints[segment + 1].is_marker()
     }
 
     /// The segment at a face of the wall.
@@ -148,8 +190,7 @@ impl Layout {
     /// The scalars of a segment's joints.
     pub(super) fn scalars_in(&self, segment: usize) -> Range<usize> {
         let bottom = &self.joints[segment + 1];
-        self.joints[segment].scalars_before
-            ..bottom.scalar().map_or(bottom.scalars_before, |i| i + 1)
+        self.joints[segment].first_scalar..bottom.scalar().map_or(bottom.scalars_before, |i| i + 1)
     }
 
     pub(super) fn is_receding(&self) -> bool {
@@ -176,6 +217,22 @@ impl Piece {
         let vertices = vec![0.0, 1.0];
         let elements = Elements::new(degree, 1, std::slice::from_ref(&vertices))?;
         let values = elements.sample(|_, x, value| value[0] = function(x));
+        Ok(Self { vertices, values })
+    }
+
+    /// The part between two positions, as a piece of its own.
+    fn part(&self, degree: usize, [from, to]: [f64; 2]) -> Result<Self, Error> {
+        let whole = Elements::new(degree, 1, std::slice::from_ref(&self.vertices))?;
+        let mut vertices = vec![0.0];
+        let positions = self.vertices.iter().map(|x| (x - from) / (to - from));
+        vertices.extend(positions.filter(|&x| x > NARROWEST && 1.0 - x > NARROWEST));
+        vertices.push(1.0);
+        let elements = Elements::new(degree, 1, std::slice::from_ref(&vertices))?;
+        let values = elements.sample(|_, x, fields| {
+            let position = (from + x * (to - from)).min(to);
+            let value = whole.interpolate(0, 0, &self.values, position);
+            fields[0] = value.unwrap_or(f64::NAN);
+        });
         Ok(Self { vertices, values })
     }
 
@@ -260,6 +317,30 @@ impl Draft {
         self.pieces.remove(index);
     }
 
+    /// Makes two segments of one, with a joint of this `kind` at a `position` within it.
+    pub(super) fn split(
+        &mut self,
+        index: usize,
+        position: f64,
+        kind: JointKind,
+    ) -> Result<(), Error> {
+        self.represent(index, 0.0, false);
+        let whole = &self.pieces[index];
+        let upper = whole.part(self.degree, [0.0, position])?;
+        let lower = whole.part(self.degree, [position, 1.0])?;
+        let top = self.layout.joints[index];
+        let joint = Joint {
+            shift: top.shift + position * self.width(index),
+            ..Joint::new(kind, top.base)
+        };
+        self.pieces.splice(index..=index, [upper, lower]);
+        self.layout.joints.insert(index + 1, joint);
+        self.layout
+            .segments
+            .insert(index, self.layout.segments[index]);
+        Ok(())
+    }
+
     /// Makes one segment of two neighbours in the same phase, each point staying where it is.
     pub(super) fn join(&mut self, upper: usize) {
         let widths = [upper, upper + 1].map(|index| self.width(index).max(0.0));
@@ -327,9 +408,21 @@ impl Draft {
             }
         }
         let mut scalars = Vec::new();
-        for joint in &mut self.layout.joints {
+        let widths: Vec<f64> = (0..self.pieces.len())
+            .map(|index| self.width(index))
+            .collect();
+        for index in 0..self.layout.joints.len() {
+            let above = self.layout.joints[index.saturating_sub(1)];
+            let joint = &mut self.layout.joints[index];
             joint.scalars_before = scalars.len();
-            scalars.extend(joint.scalar().map(|_| joint.shift));
+            joint.first_scalar = scalars.len();
+            if joint.is_marker() {
+                joint.base = above.base;
+                joint.first_scalar = above.first_scalar;
+                scalars.push(widths[index - 1]);
+            } else {
+                scalars.extend(joint.scalar().map(|_| joint.shift));
+            }
         }
         let mut vertices = Vec::new();
         let mut values = Vec::new();

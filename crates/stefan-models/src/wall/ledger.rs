@@ -4,10 +4,8 @@ use keller_box::engine::Side;
 
 use super::march::Run;
 use crate::passes::present;
+use crate::tuning::ROUNDINGS;
 use crate::{EnergyBalance, Melting};
-
-/// A sum over the wall is uncertain by so many roundings of its largest part.
-const ROUNDINGS: f64 = 1e3;
 
 /// The heat in a wall and in all that has ablated from it, from the origins of its media.
 #[derive(Clone, Copy, Debug, Default)]
@@ -156,6 +154,7 @@ impl Run<'_, '_> {
             supplied: self.ledger.surface + self.ledger.elsewhere,
             sensible: stored.sensible - initial.sensible,
             latent: stored.latent - initial.latent,
+            least: 0.0,
         };
         let magnitude = stored.magnitude.max(initial.magnitude);
         // Heat also flows within a wall that does not start uniform.

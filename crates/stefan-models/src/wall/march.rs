@@ -5,35 +5,18 @@ use keller_box::engine::{Engine, Outcome, Side};
 use super::law::WallLaw;
 use super::layout::{Draft, JointKind};
 use super::ledger::Ledger;
+use super::markers::Pause;
 use super::peaks::Peaks;
 use super::scales::Scales;
 use super::setup::{Model, Place, Setup};
-use super::triggers::{Watch, WatchKind};
+use super::triggers::WatchKind;
+use crate::Error;
 use crate::error::Allowed;
 use crate::passes::{Clock, Log, Observed, Prepared, present};
-use crate::tuning::{APPROACH, Accuracy, CORE, LOAD_ROUNDINGS, OVERSHOOT};
-use crate::{Error, Part};
-
-/// Events that follow each other without a step shorten the next by this factor each. In a short
-/// enough step no watch exceeds its margin.
-const AFTER_STALL: f64 = 0.25;
-/// The factor on a step that hid an event in its first instants.
-const AFTER_PREMATURE: f64 = 0.01;
-/// So many events without a step are ordinary, as on the two faces of a symmetric wall.
-const ORDINARY_STALLS: i32 = 2;
-/// A watch has left its rest once it is this part of its margin below zero.
-const LEFT_REST: f64 = 0.01;
-/// The element at a loaded face is at most about this many times as wide as heat spreads by the horizon.
-const WIDEST_AT_FACE: f64 = 30.0;
-/// A closing that is not foreseen by other means is extrapolated this many times later than an extinction.
-const LATER: f64 = 100.0;
-/// A jump is over after so many of the times over which it is spread.
-const RAMP_TIMES: f64 = 40.0;
-/// A film that is this many lags wide no longer feels its lag, which is then fitted to its closing.
-const OUTGROWN: f64 = 100.0;
-/// A lag is at least this part of its film's width, so that the steps that close it stand out from
-/// the rounding of the time.
-const LEAST_LAG: f64 = 1e-10;
+use crate::tuning::{
+    AFTER_PREMATURE, AFTER_STALL, Accuracy, INTERPOLATION, ORDINARY_STALLS, RAMP_TIMES,
+    WIDEST_AT_FACE,
+};
 
 /// Whether a run goes on.
 pub(super) enum Flow {
@@ -56,6 +39,10 @@ pub(super) struct Run<'a, 'b> {
     pub(super) ablation_event: Option<usize>,
     /// The longest that the first step of the next engine may be.
     pub(super) first_step: Option<f64>,
+    pub(super) pause: Pause,
+    /// The time until which the jumps of the initial temperature are spread.
+    pub(super) first_ramp: f64,
+    recovered_until: f64,
     stalls: i32,
     /// The horizon of the present engine, and the longest that any may be.
     horizon: f64,
@@ -87,6 +74,9 @@ impl Prepared for Setup {
             reached: vec![None; self.thresholds.len()],
             ablation_event: None,
             first_step: None,
+            pause: Pause::default(),
+            first_ramp: 0.0,
+            recovered_until: 0.0,
             stalls: 0,
             horizon: 0.0,
             longest_horizon: accuracy.longest_horizon(self.transient_time()),
@@ -140,9 +130,21 @@ impl Run<'_, '_> {
             return self.restart(None, false);
         }
         self.law.next_readout = self.log.next_readout().min(self.law.setup.wall.end_time);
+        let rejected_before = self.engine.rejected_steps();
         let step = self
             .log
             .step(&mut self.engine, self.law.clock, &mut self.law);
+        let is_stuck = matches!(
+            step,
+            Err(Error::StepTooSmall { .. } | Error::TooManyElements { .. })
+        );
+        if is_stuck && self.drop_markers()? {
+            return Ok(Flow::Continue);
+        }
+        if matches!(step, Err(Error::StepTooSmall { .. })) && self.may_recover() {
+            return self.recover();
+        }
+        let rejections = self.engine.rejected_steps() - rejected_before;
         let (outcome, has_moved) =
             step.map_err(|error| self.invalid_input(true).unwrap_or(error))?;
         if has_moved {
@@ -169,27 +171,48 @@ impl Run<'_, '_> {
             if has_moved && watch.resting_since.is_none() && !is_first_birth {
                 self.log.note_horizon(self.log.time(), self.horizon);
             }
-            return self.act(watch);
+            let time = if has_moved {
+                self.log.time()
+            } else {
+                self.due_time(watch.kind)
+            };
+            return self.act(watch, time);
         }
         self.update_rests();
         self.drop_ablated_thresholds();
         self.refit_lags();
-        self.look_ahead()
+        let steps = self.engine.accepted_steps();
+        let flow = self.look_ahead()?;
+        let is_same_engine = self.engine.accepted_steps() == steps;
+        if matches!(flow, Flow::Continue)
+            && is_same_engine
+            && self.log.time() < self.law.setup.wall.end_time
+        {
+            self.update_markers(rejections)?;
+            self.rebase_joints()?;
+        }
+        Ok(flow)
     }
 
-    /// Whether a temperature only seems to be due at the start of a step, because it rises so early in
-    /// it. That matters while the step is long enough to show in the time.
-    fn is_premature(&self, watch: Watch) -> bool {
-        let is_temperature = matches!(
-            watch.kind,
-            WatchKind::Birth(..) | WatchKind::AblationStart | WatchKind::Threshold(..)
-        );
-        let shortest = (AFTER_PREMATURE * self.law.accuracy.aim * self.log.time())
-            .max(f64::EPSILON.powi(4) * self.law.clock.duration());
-        is_temperature
-            && watch.resting_since.is_none()
-            && self.law.scales.step_size > shortest
-            && self.law.reading(watch.kind, &present(&self.engine)).value < 0.0
+    /// Whether steps that have collapsed may be tried again. They must have come some way since last time.
+    fn may_recover(&self) -> bool {
+        self.law.scales.has_kinks
+            && self.log.time() > self.recovered_until
+            && self.invalid_input(true).is_none()
+    }
+
+    /// Takes the present state for a jump, and steps across it. Where a wall lies flat on a kink, noise
+    /// that is no error of any result can leave no short step with a solution.
+    fn recover(&mut self) -> Result<Flow, Error> {
+        let clock = Clock {
+            origin: self.log.time(),
+            ..self.law.clock
+        };
+        let first_step = self.law.accuracy.first_step(self.horizon(clock));
+        self.recovered_until = clock.origin + first_step;
+        self.recut(self.draft())?;
+        self.engine.set_step_size(first_step)?;
+        self.restart(None, false)
     }
 
     /// Goes on from a changed wall.
@@ -217,7 +240,7 @@ impl Run<'_, '_> {
         Ok(())
     }
 
-    fn prepare_layout(&mut self) {
+    pub(super) fn prepare_layout(&mut self) {
         for side in Side::BOTH {
             let index = self.law.layout.outermost(side);
             let inward = Side::BOTH[1 - side as usize];
@@ -243,7 +266,7 @@ impl Run<'_, '_> {
         self.drop_ablated_thresholds();
         let unknowns = [self.engine.values(), self.engine.scalars()];
         self.law
-            .update_scales(self.engine.elements(), unknowns, 0.0);
+            .update_scales(self.engine.elements(), unknowns, self.engine.time());
         self.law.scales.accept();
     }
 
@@ -263,6 +286,13 @@ impl Run<'_, '_> {
         self.grade_faces()?;
         self.engine.restart(horizon);
         self.law.measure_jumps(&present(&self.engine), horizon);
+        if time == 0.0 {
+            self.first_ramp = RAMP_TIMES * self.law.jump_time;
+        }
+        // A jump in an imposed temperature is exact in a history, and its layer is too thin to show there.
+        if self.log.is_close() && !self.law.has_jumped() {
+            self.engine.limit_early_error(INTERPOLATION);
+        }
         if let Some(size) = first_step.filter(|&size| Allowed::Positive.admits(size)) {
             self.engine.limit_step_size(size)?;
         }
@@ -272,9 +302,9 @@ impl Run<'_, '_> {
             let reading = || self.law.reading(watch.kind, &at);
             self.law.watches[index].resting_since = match watch.kind {
                 WatchKind::HeldBirth(_) if reading().value > reading().margin => {
-                    return self.act(watch);
+                    return self.act(watch, time);
                 }
-                kind if time == 0.0 && self.is_on_jump(kind) => Some(0.0),
+                kind if time <= self.first_ramp && self.is_on_jump(kind) => Some(0.0),
                 WatchKind::Birth(..) | WatchKind::AblationStart => match reading().value {
                     0.0 => Some(time),
                     0.0.. if !is_new && self.was_unloaded(watch.kind) => Some(time),
@@ -285,42 +315,6 @@ impl Run<'_, '_> {
             };
         }
         Ok(Flow::Continue)
-    }
-
-    /// Whether a watch is on a face that had no load until now, so that only error can have moved it.
-    fn was_unloaded(&self, kind: WatchKind) -> bool {
-        let (side, temperature) = match kind {
-            WatchKind::Birth(index, side)
-                if self.law.layout.joint(index, side).kind == JointKind::Face =>
-            {
-                (side, Some(self.law.medium(index).origin))
-            }
-            WatchKind::AblationStart => (
-                Side::Left,
-                self.law.stratum(0).ablation.map(|a| a.temperature),
-            ),
-            _ => return false,
-        };
-        let face = self.law.setup.face(side);
-        let before = self.log.time() * (1.0 - LOAD_ROUNDINGS * f64::EPSILON);
-        temperature.is_some_and(|temperature| face.net_flux(before, temperature, 0.0) == 0.0)
-    }
-
-    /// Whether a front is about to start within the pass's error, so that it may have in truth.
-    pub(super) fn is_birth_imminent(&self) -> bool {
-        /// The part of its margin by which a watch may err, and the margins by which one that is on its
-        /// way rises in a step.
-        const DOUBT: f64 = 1.0;
-        const RISING: f64 = 10.0;
-        self.law.watches.iter().any(|watch| {
-            matches!(watch.kind, WatchKind::Birth(..) | WatchKind::AblationStart) && {
-                let [start, end] = [0.0, 1.0].map(|f| {
-                    self.law
-                        .reading(watch.kind, &self.engine.within_last_step(f))
-                });
-                end.value > -DOUBT * end.margin && end.value - start.value > RISING * end.margin
-            }
-        })
     }
 
     /// Narrows the element at a loaded face if it is vastly wider than heat spreads by the horizon. The
@@ -349,211 +343,5 @@ impl Run<'_, '_> {
             }
         }
         Ok(())
-    }
-
-    /// Whether a watch is on an interface at which the initial temperature jumps. The temperature
-    /// there takes its first value at once, but shows it only once the steps have resolved the jump.
-    fn is_on_jump(&self, kind: WatchKind) -> bool {
-        let joint = match kind {
-            WatchKind::Birth(index, side) => index + side as usize,
-            WatchKind::Threshold(index, _) => {
-                match self
-                    .law
-                    .locate(&present(&self.engine), self.law.setup.thresholds[index].0)
-                {
-                    (segment, 0.0) => segment,
-                    _ => return false,
-                }
-            }
-            _ => return false,
-        };
-        self.starts_with_jump(joint)
-    }
-
-    fn update_rests(&mut self) {
-        let at = present(&self.engine);
-        for index in 0..self.law.watches.len() {
-            let watch = self.law.watches[index];
-            if let Some(since) = watch.resting_since {
-                let reading = self.law.reading(watch.kind, &at);
-                let share = if since == 0.0 && self.is_on_jump(watch.kind) {
-                    1.0
-                } else {
-                    LEFT_REST
-                };
-                let is_ramping =
-                    share == 1.0 && self.engine.time() < RAMP_TIMES * self.law.jump_time;
-                if !is_ramping && reading.value < -share * self.engine.noise() * reading.margin {
-                    self.law.watches[index].resting_since = None;
-                }
-            }
-        }
-    }
-
-    pub(super) fn reach_threshold(&mut self, index: usize, time: f64) {
-        self.reached[index] = Some(time);
-        let is_other = |kind| !matches!(kind, WatchKind::Threshold(i, _) if i == index);
-        self.law.watches.retain(|watch| is_other(watch.kind));
-    }
-
-    fn drop_ablated_thresholds(&mut self) {
-        let at = present(&self.engine);
-        let mut watches = std::mem::take(&mut self.law.watches);
-        watches.retain(|watch| match watch.kind {
-            WatchKind::Threshold(index, _) => {
-                self.law.exists(&at, self.law.setup.thresholds[index].0)
-            }
-            _ => true,
-        });
-        self.law.watches = watches;
-    }
-
-    fn least_lag(&self, segment: usize) -> f64 {
-        (0.1 * self.law.accuracy.aim).max(LEAST_LAG)
-            * self.width(segment).max(f64::MIN_POSITIVE.sqrt())
-    }
-
-    fn refit_lags(&mut self) {
-        for index in 0..self.law.layout.segments.len() {
-            if self.law.layout.segments[index].lag != [0.0; 2] {
-                let width = self.width(index);
-                let least = self.least_lag(index);
-                let at = present(&self.engine);
-                let is_growing = self.law.layout.growth(index, |i| at.scalar_rate(i)) > 0.0;
-                let is_held = Side::BOTH.map(|side| self.law.is_held(index, side));
-                let segment = &mut self.law.layout.segments[index];
-                for (lag, is_held) in segment.lag.iter_mut().zip(is_held) {
-                    if is_growing && *lag > 0.0 && width > OUTGROWN * *lag {
-                        *lag = if is_held { least } else { 0.0 };
-                    }
-                }
-            }
-        }
-    }
-
-    /// Prepares for the segments that are closing, and keeps the far end of an endless layer far.
-    fn look_ahead(&mut self) -> Result<Flow, Error> {
-        let aim = self.law.accuracy.aim;
-        let setup = self.law.setup;
-        let time = self.log.time();
-        for index in 0..self.law.layout.segments.len() {
-            let at = present(&self.engine);
-            let width = self.law.width(&at, index);
-            let top = self.law.depth(&at, index);
-            let is_innermost = self.law.is_innermost(index);
-            if is_innermost && !setup.reaches_centre() {
-                let diffusivity = self.law.scales.segments[index].diffusivity;
-                let needed = setup.far_end(self.law.accuracy, diffusivity, top);
-                if top + width < needed {
-                    return self.lengthen(2.0 * needed - self.law.stratum(index).span[0]);
-                }
-            }
-            let closing = width / -self.law.layout.growth(index, |i| at.scalar_rate(i));
-            if !(width > 0.0 && Allowed::Positive.admits(closing)) {
-                continue;
-            }
-            let segment = &self.law.layout.segments[index];
-            let lag = segment.lag[0].max(segment.lag[1]);
-            if is_innermost && setup.reaches_centre() {
-                // A core that a front closes on shrinks about as the root of the time left.
-                let is_ablating = self.law.layout.joints[index].kind == JointKind::Receding;
-                let left = if is_ablating { closing } else { 0.5 * closing };
-                let span = self.law.stratum(index).span;
-                let small = CORE * aim.sqrt();
-                let is_small = width <= small * (span[1] - span[0]) && left <= small * time;
-                let is_in_run = time + 2.0 * left < self.law.clock.stretch[1];
-                if is_small && is_in_run
-                    || self.law.accuracy.is_last_moment(LATER * left, time)
-                        && width <= 1e3 * small * span[1]
-                {
-                    return self.close(index, left.min(self.law.clock.stretch[1] - time), true);
-                }
-                self.engine.limit_step_size(APPROACH * left)?;
-            } else if !is_innermost
-                && lag == 0.0
-                && time + closing < self.law.clock.stretch[1]
-                && self
-                    .law
-                    .accuracy
-                    .is_last_moment(LATER * closing, self.engine.time())
-            {
-                // Its width would soon be lost in the rounding of its depth.
-                return self.close(index, closing, false);
-            } else if is_innermost || lag > 0.0 {
-                self.engine
-                    .limit_step_size(APPROACH * closing * (1.0 + 2.0 * lag / width))?;
-            } else if width > 10.0 * aim * self.law.width_scale(index) {
-                self.engine.limit_step_size(OVERSHOOT * closing)?;
-            }
-        }
-        Ok(Flow::Continue)
-    }
-
-    /// The error for a load or a source that depends on the solution, and has left its range. Once the
-    /// steps have collapsed, it may be about to.
-    fn invalid_input(&self, looks_ahead: bool) -> Option<Error> {
-        const NEARBY: f64 = 1e-6;
-        let at = present(&self.engine);
-        let time = self.log.time();
-        let factors = [1.0, 1.0 - NEARBY, 1.0 + NEARBY];
-        let factors = &factors[..if looks_ahead { 3 } else { 1 }];
-        let near = |temperature: f64| {
-            let times = factors
-                .iter()
-                .map(move |f| (f * time).max(f64::MIN_POSITIVE));
-            times.flat_map(move |time| factors.iter().map(move |f| (time, f * temperature)))
-        };
-        for side in Side::BOTH {
-            let loads = self.law.setup.face(side).loads();
-            for (name, load, allowed) in loads.filter(|(_, load, _)| load.curve().is_none()) {
-                let temperature = self.law.temperature(&at, Place::Face(side));
-                let mut values = near(temperature).map(|(time, t)| load.value(time, t));
-                // A load may start on the edge of its range, which the pass's own error then crosses.
-                let error =
-                    self.engine.noise() * self.law.accuracy.aim * self.law.scales.widest_span();
-                let is_borderline = !looks_ahead
-                    && [-error, error]
-                        .iter()
-                        .any(|shift| allowed.admits(load.value(time, temperature + shift)));
-                if let Some(value) = values.find(|&value| !(allowed.admits(value) || is_borderline))
-                {
-                    let allowed = allowed.description();
-                    let error = Error::InvalidLoad {
-                        name,
-                        value,
-                        time,
-                        allowed,
-                    };
-                    return Some(if side == Side::Left {
-                        error
-                    } else {
-                        error.within(Part::Back)
-                    });
-                }
-            }
-        }
-        (0..self.law.layout.segments.len())
-            .filter(|_| looks_ahead)
-            .find_map(|index| {
-                let source = self.law.stratum(index).source.as_ref()?;
-                let mut values = at.elements().region(index).flat_map(|node| {
-                    let depth = self.law.depth(&at, index)
-                        + at.elements().nodes()[node] * self.width(index);
-                    let potential = self.law.potential_of(&at, index, at.node(node, 0));
-                    near(self.law.medium(index).temperature(potential))
-                        .map(move |(time, t)| source.value(depth, time, t))
-                });
-                let value = values.find(|value| !value.is_finite())?;
-                let allowed = Allowed::Finite.description();
-                Some(self.blame(
-                    index,
-                    Error::InvalidLoad {
-                        name: "source",
-                        value,
-                        time,
-                        allowed,
-                    },
-                ))
-            })
     }
 }

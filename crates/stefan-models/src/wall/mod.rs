@@ -4,12 +4,17 @@
 //! interfaces and the fronts. Each segment is a region of the engine, mapped to the unit interval.
 //! The engine runs until a trigger is due. A transition then changes the chain, and a new engine goes on.
 
+mod closing;
+mod invalid;
+mod kinks;
 mod law;
 mod layout;
 mod ledger;
 mod march;
+mod markers;
 mod peaks;
 mod readings;
+mod rests;
 mod results;
 mod scales;
 mod setup;

@@ -1,6 +1,6 @@
 //! Temperatures, isotherms, samples and profiles, from a wall's dense output.
 
-use keller_box::engine::{Instant, Side, find_root};
+use keller_box::engine::{Instant, Side};
 
 use super::law::WallLaw;
 use super::layout::JointKind;
@@ -48,8 +48,7 @@ impl WallLaw<'_> {
         if segments[index].layer != layer || depth <= self.depth(at, index) {
             return (index, 0.0);
         }
-        while self.layout.joints[index + 1].kind == JointKind::Front
-            && depth > self.depth(at, index + 1)
+        while self.layout.joints[index + 1].scalar().is_some() && depth > self.depth(at, index + 1)
         {
             index += 1;
         }
@@ -126,7 +125,11 @@ impl WallLaw<'_> {
         let mut below: Option<f64> = None;
         for index in (0..self.layout.segments.len()).rev() {
             let sign = self.phase_sign(index, level);
-            let excess = |u: f64| sign.unwrap_or_else(|| self.temperature_of(at, index, u) - level);
+            let medium = self.medium(index);
+            let segment = &self.layout.segments[index];
+            let width = self.width(at, index);
+            let potential = medium.potential(level - medium.origin);
+            let excess = |u: f64| sign.unwrap_or_else(|| segment.potential(width, u) - potential);
             let nodes = elements.region(index);
             for node in nodes.clone().rev() {
                 let here = excess(at.node(node, 0));
@@ -140,14 +143,10 @@ impl WallLaw<'_> {
                     return Some((self.depth(at, index + 1), None));
                 }
                 let [upper, lower] = [node, node + 1].map(|node| elements.nodes()[node]);
-                let (before, after) = if here > 0.0 {
-                    (lower, upper)
-                } else {
-                    (upper, lower)
-                };
-                let position = find_root(|x| excess(at.value(index, 0, x)), before, after);
-                let width = self.width(at, index);
-                let gradient = (here - there).abs() / ((lower - upper) * width);
+                let unknown = (potential - segment.offset) / segment.stretch(width);
+                let position = at.crossing(node, 0, unknown);
+                let drop = (here - there).abs() / medium.conductivity(potential);
+                let gradient = drop / ((lower - upper) * width);
                 return Some((self.depth(at, index) + position * width, Some(gradient)));
             }
         }
@@ -173,6 +172,10 @@ impl WallLaw<'_> {
             self.setup.area_at(self.depth(at, 0)) * self.surface_flux(at)
         } else if face.loads().next().is_none() {
             0.0
+        } else if let Some(flux) = face.given_flux(self.clock.load_time(at.time())) {
+            // The flux that balances the element has a rounding, which a very long run would add up.
+            let joint = self.layout.outermost(side) + side as usize;
+            self.setup.area_at(self.depth(at, joint)) * flux
         } else {
             side.outward() * at.flux(self.layout.outermost(side), side, 0)
         }

@@ -6,12 +6,7 @@ use keller_box::engine::{Side, Trial};
 
 use super::law::WallLaw;
 use super::layout::JointKind;
-use crate::tuning::{KINK_SLACK, LEAST_SPAN, LOAD_ROUNDINGS, WAY_TO_TRANSITION};
-
-/// The rounding of the time excuses no relative error above this.
-const MOST_BLUR: f64 = 1e-9;
-/// The nodes at a centre hold almost no heat, so they take up this many times the rounding of the others.
-const CENTRE_ROUNDINGS: f64 = 100.0;
+use crate::tuning::{CENTRE_ROUNDINGS, LEAST_SPAN, LOAD_ROUNDINGS, MOST_BLUR, WAY_TO_TRANSITION};
 
 #[derive(Clone, Debug)]
 pub(super) struct Scales {
@@ -32,11 +27,13 @@ pub(super) struct Scales {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct SegmentScales {
     pub(super) unknown: f64,
+    /// What the rounding of the loads leaves of it.
+    pub(super) least_unknown: f64,
     pub(super) potential: f64,
     /// The greater of those at its extreme temperatures.
     pub(super) diffusivity: f64,
-    conductivity: f64,
-    width: f64,
+    pub(super) conductivity: f64,
+    pub(super) width: f64,
     /// The least and the greatest unknown.
     range: [f64; 2],
 }
@@ -120,7 +117,12 @@ impl WallLaw<'_> {
         }
         self.scales.seen_with_trial = [coldest, hottest];
         let load_noise = self.load_noise(hottest, elapsed) / self.accuracy.aim;
+        // A layer passes the rounding of its temperature on to its neighbours.
+        let origins = (0..count).map(|index| self.medium(index).origin);
+        let passed_on = self.accuracy.least_scale(origins.fold(hottest, f64::max));
+        let is_layered = self.setup.strata.len() > 1;
         self.scales.span = (hottest - coldest)
+            .max(if is_layered { passed_on } else { 0.0 })
             .max(LEAST_SPAN * hottest.abs())
             .max(load_noise);
         for index in 0..count {
@@ -128,7 +130,11 @@ impl WallLaw<'_> {
         }
         self.scales.joints.clear();
         for index in 0..=count {
-            let scale = self.joint_scale(index, scalars, elapsed);
+            let scale = if self.layout.joints[index].is_marker() {
+                self.marker_scale(index, elements, unknowns)
+            } else {
+                self.joint_scale(index, scalars, elapsed)
+            };
             self.scales.joints.push(scale);
         }
     }
@@ -175,6 +181,8 @@ impl WallLaw<'_> {
         } else {
             own.potential
         };
+        let of_loads = own.conductivity * load_noise;
+        own.least_unknown = own.unknown * of_loads / own.potential;
         own.unknown = own.unknown.max(self.accuracy.least_scale(size));
     }
 
@@ -218,7 +226,6 @@ impl WallLaw<'_> {
         let time_noise = LOAD_ROUNDINGS * rounding / (trial.size.max(rounding) * self.accuracy.aim);
         let most_blur = MOST_BLUR / self.accuracy.aim;
         self.update_scales(trial.elements, [values, scalars], trial.end_time);
-        let mut has_kinks = self.scales.has_kinks;
         for (index, own) in self.scales.segments.iter().enumerate() {
             let nodes = trial.elements.region(index);
             let change = nodes
@@ -230,9 +237,8 @@ impl WallLaw<'_> {
             let scale =
                 scale.max(f64::from(is_film) * self.flux_noise(index, trial) / self.accuracy.aim);
             scales[nodes].fill(scale);
-            has_kinks |= self.loosen_at_kinks(index, trial, scale, scales);
+            self.tighten_in_peaks(trial, index, scales);
         }
-        self.scales.has_kinks = has_kinks;
         if self.setup.reaches_centre() {
             let innermost = &self.scales.segments[self.layout.outermost(Side::Right)];
             let size = innermost.range[0].abs().max(innermost.range[1].abs());
@@ -274,53 +280,6 @@ impl WallLaw<'_> {
             LOAD_ROUNDINGS * f64::EPSILON * heat / trial.size
         });
         f64::from(self.layout.segments[index].is_stretched) * noises.fold(0.0, f64::max)
-    }
-
-    /// The error at a kink in a property is confined to its element, and has no net heat. It fades as it
-    /// spreads, so it may be greater by the factor by which it will have spread when a result is next read.
-    /// Says whether the segment has such an element.
-    fn loosen_at_kinks(
-        &self,
-        index: usize,
-        trial: &Trial<'_>,
-        scale: f64,
-        scales: &mut [f64],
-    ) -> bool {
-        let medium = self.medium(index);
-        let time_left = (self.next_readout - self.clock.time(trial.end_time)).max(0.0);
-        if medium.kinks().is_empty() {
-            return false;
-        }
-        let mut has_kink = false;
-        let segment = &self.layout.segments[index];
-        let width = self.scales.segments[index].width;
-        let degree = trial.elements.degree();
-        let nodes = trial.elements.region(index);
-        for first in (nodes.start..nodes.end - 1).step_by(degree) {
-            let last = first + degree;
-            let ends = [
-                trial.start[first],
-                trial.start[last],
-                trial.end[first],
-                trial.end[last],
-            ];
-            let potentials = ends.map(|u| segment.potential(width, u));
-            let below = potentials.map(|p| medium.kinks().partition_point(|&kink| kink < p));
-            if below.iter().any(|&count| count != below[0]) {
-                let slowest = potentials
-                    .map(|p| medium.diffusivity(p))
-                    .into_iter()
-                    .fold(f64::INFINITY, f64::min);
-                let own = width * (trial.elements.nodes()[last] - trial.elements.nodes()[first]);
-                let spread = ((slowest * time_left).sqrt() / own.max(f64::MIN_POSITIVE))
-                    .clamp(1.0, KINK_SLACK);
-                // The ends of a segment decide events, and are left as they are.
-                scales[first.max(nodes.start + 1)..(last + 1).min(nodes.end - 1)]
-                    .fill(spread * scale);
-                has_kink = true;
-            }
-        }
-        has_kink
     }
 
     /// The scale of a segment's width.

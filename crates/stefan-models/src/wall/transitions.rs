@@ -7,40 +7,33 @@ use super::march::{Flow, Run};
 use super::setup::Model;
 use super::triggers::{Watch, WatchKind};
 use crate::passes::present;
-use crate::tuning::JUMP_TIME;
+use crate::tuning::{
+    CLEAR_OF_ROUNDING, JUMP_TIME, LEAST_OF_CONTACT, LOST_IN_ROUNDING, SEED, SLIVER_LAGS,
+};
 use crate::{Error, EventKind};
-
-/// A film on a held face is gone with its drive if it is thinner than so many lags. Its lag leaves
-/// it at most one.
-const SLIVER_LAGS: f64 = 3.0;
-/// A film with a lag starts with this part of it as its width. With none at all, the condition on its
-/// face would not involve its temperature.
-const SEED: f64 = 1e-7;
-/// A load that leaves the melting point within this part of its stretch, having stood on it until
-/// then, left it at the start. Only rounding hid that.
-const LOST_IN_ROUNDING: f64 = 1e-3;
-/// A newborn film's drive is read once it stands this many times above its rounding.
-const CLEAR_OF_ROUNDING: f64 = 100.0;
 
 impl Run<'_, '_> {
     pub(super) fn draft(&self) -> Draft {
         Draft::from_engine(&self.law.layout, &self.engine)
     }
 
-    /// Acts on a watch that is due.
-    pub(super) fn act(&mut self, watch: Watch) -> Result<Flow, Error> {
-        let time = self.log.time();
+    /// Acts on a watch that has been due since `time`.
+    pub(super) fn act(&mut self, watch: Watch, time: f64) -> Result<Flow, Error> {
         let since = watch.resting_since.unwrap_or(time);
         match watch.kind {
             WatchKind::Birth(index, side) => {
                 let has_jumped = since == 0.0 && self.starts_with_jump(index + side as usize);
                 let drive = self.law.reading(watch.kind, &present(&self.engine)).value;
                 let drive = drive * self.law.layout.segments[index].stretch(self.width(index));
-                let age = self.young_age().max(time);
-                self.give_birth(index, side, since, has_jumped.then_some([drive, age]))
+                let imposed = has_jumped.then(|| {
+                    // No step may have been taken yet to show the drive.
+                    let least = LEAST_OF_CONTACT * self.contact_drive(index, side);
+                    [drive.max(least), self.young_age().max(time)]
+                });
+                self.give_birth(index, side, since, imposed)
             }
             WatchKind::HeldBirth(side) => self.cross_held_face(side),
-            WatchKind::Closure(index) => self.close(index, 0.0, false),
+            WatchKind::Closure(index) => self.close(index, time - self.log.time(), false),
             WatchKind::HeldClosure(side) => self.close(self.law.layout.outermost(side), 0.0, true),
             WatchKind::AblationStart if self.law.is_held(0, Side::Left) => {
                 Err(Error::AblationNeedsFlux { time })
@@ -102,6 +95,27 @@ impl Run<'_, '_> {
             let is_jump = (above - below).abs() > crate::tuning::LEAST_SPAN * above;
             is_jump && self.law.setup.strata[upper].contact_resistance == 0.0
         }
+    }
+
+    /// The size of the potential at which an end of a segment would stand, with no latent heat, once it
+    /// touched the next layer at their initial temperatures. Their effusivities weight the two.
+    fn contact_drive(&self, index: usize, side: Side) -> f64 {
+        let law = &self.law;
+        let depth = law.layout.joint(index, side).base;
+        let [own, other] = [index, index + 2 * side as usize - 1].map(|segment| {
+            let medium = law.medium(segment);
+            let temperature = law
+                .setup
+                .initial_temperature(law.layout.segments[segment].layer, depth);
+            let potential = medium.potential(temperature - medium.origin);
+            (
+                temperature,
+                medium.conductivity(potential) / medium.diffusivity(potential).sqrt(),
+            )
+        });
+        let contact = (own.0 * own.1 + other.0 * other.1) / (own.1 + other.1);
+        let medium = law.medium(index);
+        medium.conductivity(0.0) * (contact - medium.origin).abs()
     }
 
     /// The time from now within which a shift is below the aim.
@@ -204,6 +218,7 @@ impl Run<'_, '_> {
         let at = present(&self.engine);
         let depth = self.law.depth(&at, index + side as usize);
         let gradient = at.flux(index, side, 0) / self.law.setup.area_at(depth);
+        self.peaks.note_front(depth, time);
         let mut draft = self.draft();
         let site = &mut draft.layout.joints[index + side as usize];
         let event = self

@@ -8,16 +8,7 @@ use keller_box::engine::{Instant, Side, find_peak};
 use super::law::WallLaw;
 use super::layout::JointKind;
 use super::setup::Model;
-use crate::tuning::{LEAST_SPAN, LOAD_ROUNDINGS};
-
-/// A flux errs by so many times the error of the heat that it carries, over the step's size.
-const FLUX_MARGIN: f64 = 3.0;
-/// A limit of the model counts once it is passed by so many margins, since a property may well end
-/// exactly where a front begins.
-const LIMIT_MARGINS: f64 = 2.0;
-/// The inside of a phase is searched between its nodes once it is within this part of its scale from
-/// the melting point. A peak between the nodes of one element can exceed them by a tenth of it.
-const NEAR_MELTING: f64 = 0.3;
+use crate::tuning::{FLUX_MARGIN, LEAST_SPAN, LIMIT_MARGINS, LOAD_ROUNDINGS, NEAR_MELTING};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum WatchKind {
@@ -125,7 +116,7 @@ impl WallLaw<'_> {
         let held = Side::BOTH
             .into_iter()
             .find(|&side| self.is_held(index, side));
-        if segment.is_stretched && !self.is_innermost(index) {
+        if segment.is_stretched && !self.is_innermost(index) && !self.layout.has_marker(index) {
             let is_film = |&side: &Side| segment.lag[side as usize] > 0.0;
             kinds.push(
                 held.filter(is_film)
@@ -145,7 +136,7 @@ impl WallLaw<'_> {
                 JointKind::Face if is_loaded => kinds.push(WatchKind::Birth(index, side)),
                 JointKind::Interface if self.continues_across(index, side) => {}
                 JointKind::Interface => kinds.push(WatchKind::Birth(index, side)),
-                JointKind::Face | JointKind::Front | JointKind::Receding => {}
+                _ => {}
             }
         }
         if stratum.source.is_some() && self.setup.model == Model::Wall {

@@ -4,8 +4,8 @@ use std::f64::consts::PI;
 
 use stefan_models::EventKind::{Onset, Stop};
 use stefan_models::{
-    Ablation, Body, Curve, Droplet, Error, Fuel, Gas, Oxygen, Phase, PhaseChange, Problem, Sample,
-    Solver, Surface, Transition,
+    Ablation, Body, Curve, Droplet, Error, Fuel, Gas, Oxygen, Phase, PhaseChange, Problem, Solver,
+    Surface, Transition,
 };
 
 use crate::cases::{droplet, unit_ablation, unit_freezing};
@@ -13,7 +13,7 @@ use crate::support::{assert_covers, solve};
 
 #[test]
 fn no_step_skips_a_peak_in_the_specific_heat() {
-    for width in [40.0, 2.0] {
+    for width in [40.0, 2.0, 0.01] {
         let rows = [200.0, 1000.0 - width, 1000.0, 1000.0 + width, 2000.0];
         let heats = [600.0, 600.0, 600.0 + 1.6e5 / width, 600.0, 600.0];
         let heat = Curve::from_table(rows.into_iter().zip(heats)).unwrap();
@@ -54,7 +54,7 @@ fn an_onset_in_the_first_instants_of_a_long_run_is_placed() {
     let body = Body::Slab { thickness: 1.0 };
     let solution = solve(
         Ablation::new(body, 1.0, transition, solid, Surface::flux(1.0), 9.0),
-        1e-3,
+        1e-6,
     );
     assert_covers(solution.onset_time(), 1e-12 * PI / 4.0, 0.0);
     assert_covers(solution.extinction_time(), 2.0, 0.0);
@@ -120,10 +120,8 @@ fn a_history_interpolates_to_a_ten_thousandth_of_its_range() {
         1e-2,
     );
     let exact = |time: f64| 1.0 + 2.0 * (time / PI).sqrt();
-    // In the first instants after a jump the history is only good to about 1e-3.
-    let later = |pair: &&[Sample]| pair[0].time > 1e-4;
-    assert!(solution.history().windows(2).filter(later).count() > 10);
-    for pair in solution.history().windows(2).filter(later) {
+    assert!(solution.history().len() > 10);
+    for pair in solution.history().windows(2) {
         let middle = exact(pair[0].time.midpoint(pair[1].time));
         let chord = pair[0].surface_value.midpoint(pair[1].surface_value);
         assert!(
@@ -139,14 +137,14 @@ fn the_steps_that_solves_take_are_pinned() {
     let problems: [(Problem, usize); 4] = [
         (
             unit_ablation(Body::HalfSpace, Surface::flux(1.0), 2.0).into(),
-            150,
+            195,
         ),
         (
             unit_freezing(Body::HalfSpace, Surface::temperature(1.0), 1.0).into(),
-            160,
+            200,
         ),
-        (droplet(300.0, 0.04, 1000.0).into(), 210),
-        (Oxygen::default().into(), 335),
+        (droplet(300.0, 0.04, 1000.0).into(), 280),
+        (Oxygen::default().into(), 445),
     ];
     for (problem, most) in problems {
         let stats = solve(problem, 1e-6).stats();

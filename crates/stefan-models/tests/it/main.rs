@@ -6,6 +6,8 @@ mod failures;
 mod hard;
 #[cfg(feature = "heat")]
 mod heat;
+mod kinks;
+mod layers;
 mod loads;
 mod papers;
 mod reference;
