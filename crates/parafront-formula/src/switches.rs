@@ -47,6 +47,16 @@ impl Formula {
         Some(switches)
     }
 
+    /// The same for a formula of any one variable.
+    pub fn switching_arguments(&self, start: f64, end: f64) -> Option<Vec<f64>> {
+        let as_time = |&node: &Node| match node {
+            Node::Variable(_) => Node::Variable(Variable::Time),
+            _ => node,
+        };
+        let nodes = self.nodes.iter().map(as_time).collect();
+        Self { nodes }.switching_times(start, end)
+    }
+
     /// Piecewise constant formulas of time that change where this one switches, innermost first.
     fn branches(&self) -> impl Iterator<Item = Self> {
         let mut in_exponent = vec![false; self.nodes.len()];

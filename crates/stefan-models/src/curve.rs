@@ -55,9 +55,10 @@ impl Curve {
         })
     }
 
-    /// Replaces the solver's search for the pulses of a closure of time, which evaluates it some
-    /// 70 000 times. Given the end of the run, `sampler` returns times of which one or more lie on every
-    /// pulse that has no breakpoint, or `None` to leave the search to the solver. Other curves ignore it.
+    /// Replaces the solver's search for the pulses of a closure of time or of temperature, which evaluates
+    /// it tens of thousands of times. Given the greatest argument, `sampler` returns arguments of which one
+    /// or more lie on every pulse that has no breakpoint, or `None` to leave the search to the solver. Other
+    /// curves ignore it.
     #[must_use]
     pub fn with_sampler(
         mut self,
@@ -69,7 +70,7 @@ impl Curve {
         self
     }
 
-    /// The times up to `end` that its sampler gives, if it has one.
+    /// The arguments up to `end` that its sampler gives, if it has one.
     pub(crate) fn samples(&self, end: f64) -> Option<Vec<f64>> {
         match &self.0 {
             Form::Closure { features, .. } => features.sampler.as_ref()?(end),

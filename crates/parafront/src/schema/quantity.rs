@@ -14,6 +14,9 @@ use crate::{
 
 /// A formula of time is held to its bound at this many even intervals before a run.
 const CHECKED_TIMES: usize = 1000;
+/// The branches of a property's formula are found up to this temperature, in kelvin, unless there are more.
+const HOTTEST: f64 = 1e6;
+const MOST_SWITCHES: usize = 1000;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Quantity {
@@ -113,7 +116,17 @@ impl Reader<'_> {
         }
         let formula = self.formula(item, kind, &|variable| variable == Variable::Unknown(0))?;
         self.check_in_time(item, &formula, &[], bound)?;
-        Ok(Quantity::Formula(formula).into_curve(Vec::new()))
+        let switches = formula.switching_arguments(0.0, HOTTEST);
+        Ok(
+            match switches.filter(|switches| switches.len() <= MOST_SWITCHES) {
+                Some(switches) => Quantity::Formula(formula).into_curve(switches),
+                // The solver then looks for them, near the temperatures that it meets.
+                None => {
+                    let program = Program::new([&formula]);
+                    Curve::from_fn(move |temperature| program.value(|_| temperature))
+                }
+            },
+        )
     }
 
     /// The times that steps should land on because of this formula.

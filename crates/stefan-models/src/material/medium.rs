@@ -5,6 +5,7 @@
 
 use std::array::from_fn;
 use std::f64::consts::PI;
+use std::sync::LazyLock;
 
 use super::{Phase, PhaseNames, Property};
 use crate::Error;
@@ -16,13 +17,9 @@ const MISFIT: f64 = 1e-13;
 /// Only next to a conductivity that vanishes does halving go this deep.
 const MAX_HALVINGS: u32 = 24;
 
-/// A slope beside a kink is read this fraction of the way to the next.
-const BESIDE: f64 = 1e-6;
-/// A jump of the heat capacity by this factor is worth following with a marker.
-const MARKED_JUMP: f64 = 1.1;
-/// So is a peak that is this many times the least capacity within this fraction of its temperature.
-const MARKED_PEAK: f64 = 2.0;
-const SHARP: f64 = 0.05;
+/// cos(π·k/DEGREE).
+static COSINES: LazyLock<[f64; 2 * DEGREE]> =
+    LazyLock::new(|| from_fn(|k| (PI * k as f64 / DEGREE as f64).cos()));
 
 /// T and h between two potentials, as power series in z = (θ − anchor)·rate, for z from 0 to 1.
 ///
@@ -54,10 +51,11 @@ impl Series {
     /// The interpolant of `values` at the Chebyshev points from z = 0 to 1, unless its last terms
     /// exceed `allowed`.
     fn fit(values: &[f64; DEGREE + 1], allowed: f64) -> Option<Self> {
+        let cosines = &*COSINES;
         let end_weight = |j: usize| if j.is_multiple_of(DEGREE) { 0.5 } else { 1.0 };
         let terms: [f64; DEGREE + 1] = from_fn(|k| {
-            let angle = |j: usize| PI * (k * (DEGREE - j)) as f64 / DEGREE as f64;
-            let part = |j: usize| end_weight(j) * (values[j] - values[0]) * angle(j).cos();
+            let cosine = |j: usize| cosines[k * (DEGREE - j) % (2 * DEGREE)];
+            let part = |j: usize| end_weight(j) * (values[j] - values[0]) * cosine(j);
             end_weight(k) * (0..=DEGREE).map(part).sum::<f64>() * 2.0 / DEGREE as f64
         });
         let last = terms.iter().rposition(|term| term.abs() > 0.1 * allowed);
@@ -217,12 +215,14 @@ impl Medium {
         if width * (to - from) <= 0.0 {
             return;
         }
+        let at_origin = self.conductivity.integral(self.origin);
         let temperatures: [f64; DEGREE + 1] = from_fn(|j| {
-            let z = 0.5 - 0.5 * (PI * j as f64 / DEGREE as f64).cos();
+            let z = 0.5 - 0.5 * COSINES[j];
             let miss = |fraction: f64| {
                 let temperature = from + fraction * (to - from);
                 let slope = self.conductivity.value(temperature) * (to - from) / width;
-                [(self.integrals(temperature)[0] - anchor) / width - z, slope]
+                let potential = self.conductivity.integral(temperature) - at_origin;
+                [(potential - anchor) / width - z, slope]
             };
             match j {
                 0 => from,
@@ -343,58 +343,6 @@ impl Medium {
     /// The rising potentials at which the enthalpy is not smooth.
     pub(crate) fn kinks(&self) -> &[f64] {
         &self.kinks
-    }
-
-    /// The slopes of the enthalpy just below and just above the kink with this index.
-    fn slopes_at_kink(&self, index: usize) -> [f64; 2] {
-        let kink = self.kinks[index];
-        let neighbours = [index.wrapping_sub(1), index + 1].map(|index| self.kinks.get(index));
-        let gaps = neighbours
-            .into_iter()
-            .flatten()
-            .map(|next| (next - kink).abs());
-        let whole = self.conductivity(kink) * self.temperature(kink).abs();
-        let step = (BESIDE * gaps.fold(whole, f64::min)).max(MISFIT * (whole + kink.abs()));
-        [kink - step, kink + step].map(|potential| self.enthalpy(potential)[1])
-    }
-
-    /// The least and the greatest slope of the enthalpy between two potentials, if a kink is between them.
-    pub(crate) fn slopes_past_kinks(&self, [low, high]: [f64; 2]) -> Option<[f64; 2]> {
-        let first = self.kinks.partition_point(|&kink| kink <= low);
-        let end = self.kinks.partition_point(|&kink| kink < high);
-        (first < end).then(|| {
-            let at_kinks = (first..end).flat_map(|index| self.slopes_at_kink(index));
-            let slopes = at_kinks.chain([low, high].map(|potential| self.enthalpy(potential)[1]));
-            slopes.fold([f64::INFINITY, 0.0], |[least, greatest], slope| {
-                [least.min(slope), greatest.max(slope)]
-            })
-        })
-    }
-
-    /// The least slope of the enthalpy at the kinks that are near a potential, in the sense of `SHARP`.
-    pub(crate) fn base_slope(&self, potential: f64) -> f64 {
-        let reach = SHARP * self.conductivity(potential) * self.temperature(potential);
-        let slopes = self.slopes_past_kinks([potential - reach, potential + reach]);
-        slopes.map_or(self.enthalpy(potential)[1], |[least, _]| least)
-    }
-
-    fn find_marked_levels(&self) -> Vec<f64> {
-        let slopes: Vec<[f64; 2]> = (0..self.kinks.len())
-            .map(|i| self.slopes_at_kink(i))
-            .collect();
-        let is_marked = |&index: &usize| {
-            let kink = self.kinks[index];
-            let [below, above] = slopes[index];
-            let is_summit = index > 0
-                && slopes[index - 1][1] < below
-                && slopes.get(index + 1).is_some_and(|next| next[0] <= above);
-            let is_within_range = self.temperature(kink) > 0.0;
-            is_within_range
-                && (below.max(above) > MARKED_JUMP * below.min(above)
-                    || is_summit && below > MARKED_PEAK * self.base_slope(kink))
-        };
-        let marked = (0..self.kinks.len()).filter(is_marked);
-        marked.map(|index| self.kinks[index]).collect()
     }
 
     /// The rising potentials at which the slope of the enthalpy jumps or has a sharp peak.

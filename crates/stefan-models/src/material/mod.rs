@@ -1,5 +1,6 @@
 //! What a layer or a region is made of.
 
+mod capacity;
 mod medium;
 mod property;
 

@@ -42,9 +42,10 @@ impl Property {
     pub(crate) fn new(name: &'static str, curve: &Curve, start: f64) -> Self {
         let mut pieces = Vec::new();
         if curve.constant().is_none() {
-            pieces = outwards(curve, start, SPAN.recip());
+            let own = curve.samples(start / RANGE);
+            pieces = outwards(curve, start, SPAN.recip(), own.as_deref());
             pieces.reverse();
-            pieces.extend(outwards(curve, start, SPAN));
+            pieces.extend(outwards(curve, start, SPAN, own.as_deref()));
         }
         let bottom = |piece: &Piece| piece.value.from.min(piece.value.to);
         Self {
@@ -131,8 +132,9 @@ impl Property {
     }
 }
 
-/// The pieces from `start` in the direction of `ratio`, and last a constant one for all beyond.
-fn outwards(curve: &Curve, start: f64, ratio: f64) -> Vec<Piece> {
+/// The pieces from `start` in the direction of `ratio`, and last a constant one for all beyond. The
+/// curve may have its `own` samples, which find all its peaks.
+fn outwards(curve: &Curve, start: f64, ratio: f64, own: Option<&[f64]>) -> Vec<Piece> {
     let function = |temperature| Allowed::Positive.or_nan(curve.value(temperature));
     let is_table = curve.table_span().is_some();
     // A table needs spans only to keep the rounding of a long row from its other end.
@@ -144,11 +146,13 @@ fn outwards(curve: &Curve, start: f64, ratio: f64) -> Vec<Piece> {
         .collect();
     ends.sort_by(|a, b| (a - start).abs().total_cmp(&(b - start).abs()));
     ends.dedup();
-    let count = if is_table { 1 } else { SAMPLES };
+    let is_searched = !is_table && own.is_none();
+    let count = if is_searched { SAMPLES } else { 1 };
     let offsets = std::iter::successors(Some(ratio - 1.0), |offset| Some(offset * NEAR_RATIO));
     let near: Vec<f64> = offsets
-        .take_while(|offset| !is_table && offset.abs() > NEAREST)
+        .take_while(|offset| is_searched && offset.abs() > NEAREST)
         .map(|offset| start * (1.0 + offset))
+        .chain(own.into_iter().flatten().copied())
         .collect();
     let mut pieces = Vec::new();
     let mut from = start;
