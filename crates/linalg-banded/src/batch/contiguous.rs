@@ -5,6 +5,7 @@
 use std::array::from_fn;
 
 use super::lanes::Lanes;
+use super::pipelined;
 use super::sweep::{Screen, Sweep};
 use super::tile::Tile;
 use super::{Matrices, Rows, TileSolve};
@@ -33,19 +34,23 @@ const MIN_ALIGNED_BLOCKS: usize = 16;
 pub(super) fn solve<T: Element, P: Pack<Scalar = T>, S: Sweep<T>>(
     pack: P,
     sweep: S,
-    work: TileSolve<'_, T>,
+    mut work: TileSolve<'_, T>,
 ) -> Result<(), Error> {
     // Arrays of exactly a vector's length stay in registers. Only one arm is compiled. Vectors go in
     // pairs, so that one divides while the other waits.
     match const { P::LEN } {
-        1 => solve_in_groups::<T, P, S, 1, 2>(pack, sweep, work),
-        2 => solve_in_groups::<T, P, S, 2, 2>(pack, sweep, work),
-        4 => solve_in_groups::<T, P, S, 4, 2>(pack, sweep, work),
+        1 => solve_in_groups::<T, P, S, 1, 2>(pack, sweep, work, 0),
+        2 => solve_in_groups::<T, P, S, 2, 2>(pack, sweep, work, 0),
+        4 => solve_in_groups::<T, P, S, 4, 2>(pack, sweep, work, 0),
         8 if S::READS_MATRIX && crowds_caches(&work) => {
-            solve_in_groups::<T, P, S, 8, 1>(pack, sweep, work)
+            let solved = match const { S::CLOSES } {
+                true => 0,
+                false => solve_pipelined(pack, sweep, &mut work)?,
+            };
+            solve_in_groups::<T, P, S, 8, 1>(pack, sweep, work, solved)
         }
-        8 => solve_in_groups::<T, P, S, 8, 2>(pack, sweep, work),
-        _ => solve_in_groups::<T, P, S, 16, 1>(pack, sweep, work),
+        8 => solve_in_groups::<T, P, S, 8, 2>(pack, sweep, work, 0),
+        _ => solve_in_groups::<T, P, S, 16, 1>(pack, sweep, work, 0),
     }
 }
 
@@ -57,11 +62,35 @@ fn crowds_caches<T>(work: &TileSolve<'_, T>) -> bool {
     matches!(work.matrices, Matrices::Stored(_)) && (share_sets || are_long)
 }
 
+/// Solves as many lines as suit [`pipelined`], and returns their number.
+#[inline(always)]
+fn solve_pipelined<T: Element, P: Pack<Scalar = T>, S: Sweep<T>>(
+    pack: P,
+    sweep: S,
+    work: &mut TileSolve<'_, T>,
+) -> Result<usize, Error> {
+    let tile = &mut work.tile;
+    let Matrices::Stored(diagonals) = work.matrices else {
+        return Ok(0);
+    };
+    // Room for any window on this array, so that one that grows allocates no more.
+    let row_len = 2 * sweep.fields() * pipelined::N;
+    let cells = work.scratch.reserve(tile.lines.extents[0] * row_len)?;
+    let head = rows_before_alignment::<T, { pipelined::N }>(tile);
+    match tile.lines.size() * size_of::<T>() {
+        ..pipelined::MIN_LINE_BYTES => Ok(0),
+        LONG_LINE_BYTES.. => {
+            pipelined::solve::<T, P, S, 1>(pack, sweep, tile, diagonals, cells, head)
+        }
+        _ => pipelined::solve::<T, P, S, 2>(pack, sweep, tile, diagonals, cells, head),
+    }
+}
+
 /// `N` rows of a vector of lines: for each entry of an [`Equation`], a vector for each row.
-type Block<V, const N: usize> = [[V; N]; 4];
+pub(super) type Block<V, const N: usize> = [[V; N]; 4];
 
 #[inline(always)]
-fn equation<V: Copy, const N: usize>(block: &Block<V, N>, row: usize) -> Equation<V> {
+pub(super) fn equation<V: Copy, const N: usize>(block: &Block<V, N>, row: usize) -> Equation<V> {
     [block[0][row], block[1][row], block[2][row], block[3][row]]
 }
 
@@ -75,6 +104,7 @@ fn solve_in_groups<T: Element, P: Pack<Scalar = T>, S: Sweep<T>, const N: usize,
         scratch,
         ..
     }: TileSolve<'_, T>,
+    solved: usize,
 ) -> Result<(), Error> {
     let size = tile.lines.size();
     let group_width = W * N;
@@ -92,7 +122,7 @@ fn solve_in_groups<T: Element, P: Pack<Scalar = T>, S: Sweep<T>, const N: usize,
         _ => rows_before_alignment::<T, N>(&tile),
     };
 
-    for first_line in (0..tile.width).step_by(group_width) {
+    for first_line in (solved..tile.width).step_by(group_width) {
         let last_lane = (tile.width - first_line).min(group_width) - 1;
         let lanes_of =
             |stride| from_fn::<_, W, _>(|vector| Lanes::<N>::new(vector * N, last_lane, stride));

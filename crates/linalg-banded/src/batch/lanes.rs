@@ -1,6 +1,6 @@
 //! Square blocks of contiguous lines, transposed in registers so that each line has a lane.
 
-use crate::buffer::prefetch;
+use crate::buffer::{prefetch, prefetch_to};
 use crate::pack::Pack;
 
 /// Where the `N` lines of a vector start in an array. Spare lanes repeat the last line.
@@ -26,6 +26,14 @@ impl<const N: usize> Lanes<N> {
     pub(super) fn prefetch<T>(&self, address: *const T) {
         for &offset in &self.0 {
             prefetch(address.wrapping_add(offset));
+        }
+    }
+
+    /// The same, into the first-level cache.
+    #[inline(always)]
+    pub(super) fn prefetch_near<T>(&self, address: *const T) {
+        for &offset in &self.0 {
+            prefetch_to::<true, T>(address.wrapping_add(offset));
         }
     }
 

@@ -6,6 +6,7 @@ mod interleaved;
 mod lanes;
 mod lines;
 mod pentadiagonal;
+mod pipelined;
 mod pivoted;
 mod sweep;
 mod tile;

@@ -49,6 +49,8 @@ impl<P: Pack> Screen<P> {
 pub(super) trait Sweep<T: Element>: Copy {
     /// Whether it reads the matrix entries of an [`Equation`], or only the right-hand side.
     const READS_MATRIX: bool;
+    /// Whether it may be cyclic, so that `close` has work to do.
+    const CLOSES: bool;
 
     /// The number of vectors in a cell.
     fn fields(self) -> usize;
@@ -131,6 +133,7 @@ impl<const CYCLIC: bool> PerLine<CYCLIC> {
 
 impl<T: Element, const CYCLIC: bool> Sweep<T> for PerLine<CYCLIC> {
     const READS_MATRIX: bool = true;
+    const CLOSES: bool = CYCLIC;
 
     #[inline(always)]
     fn fields(self) -> usize {
@@ -233,6 +236,7 @@ impl<T: Element, const CYCLIC: bool> Sweep<T> for PerLine<CYCLIC> {
 /// All lines have the same factors.
 impl<T: Element> Sweep<T> for &Thomas<T> {
     const READS_MATRIX: bool = false;
+    const CLOSES: bool = true;
 
     #[inline(always)]
     fn fields(self) -> usize {

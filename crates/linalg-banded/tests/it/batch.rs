@@ -130,6 +130,16 @@ fn contiguous_lines_agree_at_every_alignment() {
 }
 
 #[test]
+fn long_contiguous_lines_agree_at_every_alignment() {
+    for start in 0..9 {
+        let window = |extent: usize| [start..extent - start / 2, 0..35, 0..1];
+        check::<f64>([1100, 35, 1], window(1100), 0, false);
+        check::<f64>([1280, 35, 1], window(1280), 0, false);
+        check::<f32>([512, 35, 1], window(512), 0, false);
+    }
+}
+
+#[test]
 fn both_sides_of_tile_and_run_boundaries_agree() {
     for boundary in [64, 128, 256, 512, 1024] {
         for extent in

@@ -61,6 +61,29 @@ fn name_non_finite_entries<const COUNT: usize>() {
 }
 
 #[test]
+fn a_fault_anywhere_in_a_long_contiguous_line_is_named_and_the_line_kept() {
+    const COUNT: usize = 32;
+    for size in [256, 1024] {
+        let lines = Lines::column_major(&[size, COUNT], 0).unwrap();
+        let mut arrays = Random::new(5).dominant::<f64>(size * COUNT);
+        let mut solver = BatchSolver::new();
+        for row in 1..size - 1 {
+            let system = 7 * row % COUNT;
+            let which = row % 4;
+            let entry = std::mem::replace(&mut arrays[which][system * size + row], f64::INFINITY);
+            let [lower, diagonal, upper, rhs] = &arrays;
+            let mut x = rhs.clone();
+            assert_eq!(
+                failure(solver.solve(&lines, lower, diagonal, upper, &mut x)),
+                (Kind::NonFinite(OPERANDS[which]), Some(system), row, None)
+            );
+            assert_eq!(x[system * size..][..size], rhs[system * size..][..size]);
+            arrays[which][system * size + row] = entry;
+        }
+    }
+}
+
+#[test]
 fn a_line_that_cannot_be_solved_is_named() {
     name_unsolvable_lines::<37>();
     name_unsolvable_lines::<64>();
