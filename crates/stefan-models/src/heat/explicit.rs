@@ -7,7 +7,8 @@ use adi::stepping::Trial;
 
 use super::Error;
 use super::conduction::{Conduction, Enthalpy};
-use super::ring::Ring;
+use super::lanes::prefetch;
+use super::ring::{self, Ring};
 use super::source::{Release, Sources};
 use super::step::{Arrays, Outcome};
 
@@ -15,6 +16,11 @@ use super::step::{Arrays, Outcome};
 const MARGIN: f64 = 1.05;
 /// The estimate of the error needs an inner stage of order 2.
 const MIN_STAGES: usize = 3;
+
+/// A stage's arrays on fewer nodes stay in a second-level cache of 1 MiB, and need no prefetching.
+const MIN_PREFETCHED_NODES: usize = 1 << 15;
+/// A page of memory.
+const MAX_PREFETCHED_ROW: usize = 512;
 
 /// The stages that a step needs. `stiffness` is its size times the spectral radius.
 pub(super) fn stages(stiffness: f64) -> usize {
@@ -125,9 +131,26 @@ impl Pass<'_> {
         let fraction = self.fraction;
         let zeros = &self.conduction.zeros[..];
         let length = zeros.len();
+        // The loops of a row take turns at their arrays, which leaves memory idle in between. So each
+        // row asks for the next, unless it is long enough for the processor to do that.
+        let prefetches =
+            self.enthalpy.start.len() >= MIN_PREFETCHED_NODES && length <= MAX_PREFETCHED_ROW;
+        let lead = (ring::reach(&self.conduction.body.grid) + 2) * length;
         ring.begin(first_row);
         for (number, first) in (first_row..).zip((0..older.len()).step_by(length)) {
+            if prefetches {
+                prefetch(first_rates, first + length, length);
+                prefetch(older, first + length, length);
+                for source in self.sources {
+                    prefetch(source.row(number + 1).unwrap_or_default(), 0, length);
+                }
+            }
             let rates = &self.conduction.row_rates(number, self.enthalpy, ring)[..length];
+            if prefetches {
+                let Enthalpy { start, change } = self.enthalpy;
+                prefetch(start, number * length + lead, length);
+                prefetch(change.unwrap_or_default(), number * length + lead, length);
+            }
             let first_rates = &mut first_rates[first..][..length];
             let older = &mut older[first..][..length];
             let early = &self.sources[0].row(number).unwrap_or(zeros)[..length];
