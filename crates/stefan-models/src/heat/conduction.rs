@@ -7,7 +7,7 @@ use super::bounds::Span;
 use super::loads::{Exchange, HeldNode, Hold};
 use super::ring::{Ring, Stencil};
 use super::table::{Extremes, Position};
-use super::{Error, Problem};
+use super::{Error, Face, Problem};
 
 /// The enthalpy of every node, as that at the start of a step and the change since, if there is one.
 #[derive(Clone, Copy)]
@@ -61,7 +61,12 @@ impl Conduction {
         let mut holds = Vec::new();
         let mut open = Vec::new();
         for (side, face) in Side::ALL.into_iter().zip(&problem.faces).rev() {
-            let Some(face) = face else { continue };
+            let Some(Face {
+                condition: face, ..
+            }) = face
+            else {
+                continue;
+            };
             let refuse = |reason| Err(Error::InvalidFace { side, reason });
             match (&face.temperature, face.exchanges().next()) {
                 (None, None) => {}

@@ -2,6 +2,7 @@
 
 use adi::{Function, Row, RowFunction};
 
+use crate::problem::Condition;
 use crate::{Curve, Load, Surface};
 
 /// A [`Surface`] whose loads may also vary along it.
@@ -10,10 +11,7 @@ use crate::{Curve, Load, Surface};
 /// the temperature of the face.
 #[derive(Debug, Clone)]
 pub struct Face {
-    pub(super) temperature: Option<Function>,
-    pub(super) flux: Option<Function>,
-    pub(super) convection: Option<[Function; 2]>,
-    pub(super) radiation: Option<[Function; 2]>,
+    pub(super) condition: Condition<Function>,
     /// Those that a surface's curves declare.
     pub(super) breakpoints: Vec<f64>,
 }
@@ -21,57 +19,43 @@ pub struct Face {
 impl Face {
     /// A face that exchanges no heat, to which the `with_*` methods add.
     pub fn insulated() -> Self {
-        Self {
-            temperature: None,
-            flux: None,
-            convection: None,
-            radiation: None,
-            breakpoints: Vec::new(),
-        }
+        Surface::insulated().into()
     }
 
     /// A face held at `temperature` (K). It takes no other load.
     pub fn temperature(temperature: impl Into<Function>) -> Self {
-        Self {
-            temperature: Some(temperature.into()),
-            ..Self::insulated()
-        }
+        let mut face = Self::insulated();
+        face.condition.temperature = Some(temperature.into());
+        face
     }
 
     /// A face that receives `flux` (W/m²).
     pub fn flux(flux: impl Into<Function>) -> Self {
-        Self {
-            flux: Some(flux.into()),
-            ..Self::insulated()
-        }
+        let mut face = Self::insulated();
+        face.condition.flux = Some(flux.into());
+        face
     }
 
-    /// Adds h (T∞ − T), with `coefficient` h in W/(m² K) and the fluid's `temperature` T∞ in K.
+    /// As [`Surface::with_convection`].
     #[must_use]
     pub fn with_convection(
         mut self,
         coefficient: impl Into<Function>,
         temperature: impl Into<Function>,
     ) -> Self {
-        self.convection = Some([coefficient.into(), temperature.into()]);
+        self.condition.convection = Some([coefficient.into(), temperature.into()]);
         self
     }
 
-    /// Adds ε σ (T∞⁴ − T⁴), with `emissivity` ε and the surroundings' `temperature` T∞ in K.
+    /// As [`Surface::with_radiation`].
     #[must_use]
     pub fn with_radiation(
         mut self,
         emissivity: impl Into<Function>,
         temperature: impl Into<Function>,
     ) -> Self {
-        self.radiation = Some([emissivity.into(), temperature.into()]);
+        self.condition.radiation = Some([emissivity.into(), temperature.into()]);
         self
-    }
-
-    /// Every load but a held temperature.
-    pub(super) fn exchanges(&self) -> impl Iterator<Item = &Function> {
-        let pairs = self.convection.iter().chain(&self.radiation);
-        self.flux.iter().chain(pairs.flatten())
     }
 }
 
@@ -83,10 +67,7 @@ impl From<Surface> for Face {
             .copied()
             .collect();
         Self {
-            temperature: surface.temperature.map(uniform),
-            flux: surface.flux.map(uniform),
-            convection: surface.convection.map(|pair| pair.map(uniform)),
-            radiation: surface.radiation.map(|pair| pair.map(uniform)),
+            condition: surface.0.map(uniform),
             breakpoints,
         }
     }

@@ -2,12 +2,11 @@
 
 use adi::{Axis, Function, Grid, Nodes, Row, Side};
 
-use super::Face;
 use super::body::Body;
 use super::bounds::Span;
 use super::table::Position;
 use crate::error::Allowed;
-use crate::problem::STEFAN_BOLTZMANN;
+use crate::problem::{CONVECTION, Condition, FLUX, RADIATION, Role, STEFAN_BOLTZMANN};
 
 /// A load that is read only once is averaged over so many points in each half of a cell, along each
 /// axis. Others are read at one, which is still exact for a patch that ends on a node.
@@ -32,13 +31,7 @@ pub(super) fn side_nodes(grid: &Grid, side: Side) -> Vec<usize> {
     (0..=grid.intervals(across)).flat_map(row).collect()
 }
 
-fn check(
-    name: &'static str,
-    allowed: Allowed,
-    row: Row<'_>,
-    time: f64,
-    values: &[f64],
-) -> Result<(), adi::Error> {
+fn check((name, allowed): Role, row: Row<'_>, time: f64, values: &[f64]) -> Result<(), adi::Error> {
     if values
         .iter()
         .fold(true, |all, &value| all & allowed.admits(value))
@@ -135,7 +128,7 @@ impl Hold {
             .zip(self.values.chunks_exact_mut(length))
         {
             self.function.evaluate(row, time, values);
-            check("temperature", Allowed::Positive, row, time, values)?;
+            check(("temperature", Allowed::Positive), row, time, values)?;
         }
         self.span = Span::of(&self.values);
         for held in &mut self.nodes {
@@ -214,7 +207,7 @@ impl Coefficients {
 #[derive(Debug)]
 pub(super) struct Exchange {
     pub(super) side: Side,
-    face: Face,
+    face: Condition<Function>,
     is_coupled: bool,
     depends_on_time: bool,
     samples: [Samples; 2],
@@ -235,10 +228,16 @@ pub(super) struct Exchange {
 }
 
 impl Exchange {
-    pub(super) fn new(body: &Body, side: Side, face: &Face, is_held: &[bool]) -> Self {
-        let is_coupled = face.exchanges().any(Function::depends_on_fields);
-        let depends_on_time = face.exchanges().any(Function::depends_on_time);
-        let is_uniform = face.exchanges().all(|load| load.as_constant().is_some());
+    pub(super) fn new(
+        body: &Body,
+        side: Side,
+        face: &Condition<Function>,
+        is_held: &[bool],
+    ) -> Self {
+        let loads = || face.exchanges().map(|(_, load)| load);
+        let is_coupled = loads().any(Function::depends_on_fields);
+        let depends_on_time = loads().any(Function::depends_on_time);
+        let is_uniform = loads().all(|load| load.as_constant().is_some());
         let per_half = if is_coupled || depends_on_time || is_uniform {
             1
         } else {
@@ -338,9 +337,9 @@ impl Exchange {
                     *temperature = scale * self.temperatures[start + i];
                 }
             }
-            let read = |name, allowed, load: &Function, values: &mut [f64]| {
+            let read = |role, load: &Function, values: &mut [f64]| {
                 load.evaluate_at(&Nodes::new(row, time, temperatures), values);
-                check(name, allowed, row, time, values)
+                check(role, row, time, values)
             };
             let breadth = grid.side_area(self.side) * across.measures[sample];
             let areas = || {
@@ -351,20 +350,15 @@ impl Exchange {
                     .map(|(&i, measure)| (start + i, breadth * measure))
             };
             if let Some(flux) = &self.face.flux {
-                read("flux", Allowed::Finite, flux, first)?;
+                read(FLUX, flux, first)?;
                 for ((place, area), flux) in areas().zip(&*first) {
                     self.coefficients[place].gain += area * flux;
                 }
                 self.span.merge(Span::of(first).reach_of_heating());
             }
             if let Some([coefficient, fluid]) = &self.face.convection {
-                read(
-                    "convection.coefficient",
-                    Allowed::NonNegative,
-                    coefficient,
-                    first,
-                )?;
-                read("convection.temperature", Allowed::Positive, fluid, second)?;
+                read(CONVECTION[0], coefficient, first)?;
+                read(CONVECTION[1], fluid, second)?;
                 for (((place, area), coefficient), fluid) in areas().zip(&*first).zip(&*second) {
                     self.coefficients[place].convection += area * coefficient;
                     self.coefficients[place].gain += area * coefficient * fluid;
@@ -372,13 +366,8 @@ impl Exchange {
                 self.span.merge(Span::of(second));
             }
             if let Some([emissivity, surroundings]) = &self.face.radiation {
-                read("radiation.emissivity", Allowed::Fraction, emissivity, first)?;
-                read(
-                    "radiation.temperature",
-                    Allowed::NonNegative,
-                    surroundings,
-                    second,
-                )?;
+                read(RADIATION[0], emissivity, first)?;
+                read(RADIATION[1], surroundings, second)?;
                 for (((place, area), emissivity), surroundings) in
                     areas().zip(&*first).zip(&*second)
                 {

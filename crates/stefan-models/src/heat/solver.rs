@@ -10,7 +10,8 @@ use super::regions::Layout;
 use super::source::Sources;
 use super::step::Stepper;
 use super::table::{Position, Tables};
-use super::{Error, Face, Problem, State, initial};
+use super::{Error, Problem, State, initial};
+use crate::problem::Condition;
 
 /// With loads that vary in time, an adaptive step is at most this fraction of the run, so that they
 /// are not stepped over. No first step is longer either.
@@ -175,7 +176,7 @@ fn stepper(problem: &Problem, control: &StepControl) -> Result<Stepper, Error> {
             ),
         ]
     });
-    let faces = || problem.faces.iter().flatten();
+    let faces = || problem.faces.iter().flatten().map(|face| &face.condition);
     let held = faces().map(|face| ("the held temperature", face.temperature.as_ref()));
     let shapes = problem
         .shapes
@@ -187,10 +188,11 @@ fn stepper(problem: &Problem, control: &StepControl) -> Result<Stepper, Error> {
     {
         return Err(Error::DependsOnTemperature { name });
     }
-    for load in faces()
-        .flat_map(Face::exchanges)
-        .chain(problem.regions.iter().flat_map(|region| &region.source))
-    {
+    let loads = faces().flat_map(Condition::loads).map(|(_, load)| load);
+    let sources = problem.regions.iter().flat_map(|region| &region.source);
+    let mut loads_vary = false;
+    for load in loads.chain(sources) {
+        loads_vary |= load.depends_on_time();
         load.check_fields("the list of fields of a load or a source", 1)?;
     }
     problem.grid.check_memory(ARRAYS)?;
@@ -205,9 +207,7 @@ fn stepper(problem: &Problem, control: &StepControl) -> Result<Stepper, Error> {
     );
     let sources = Sources::new(problem, &layout)?;
     let conduction = Conduction::new(problem, Body::new(problem, layout, tables)?)?;
-    let loads = faces().flat_map(|face| face.exchanges().chain(&face.temperature));
-    let mut loads = loads.chain(problem.regions.iter().flat_map(|region| &region.source));
-    Stepper::new(conduction, sources, loads.any(Function::depends_on_time))
+    Stepper::new(conduction, sources, loads_vary)
 }
 
 /// The place on the knots at which a node has this temperature and, as nearly as may be, this

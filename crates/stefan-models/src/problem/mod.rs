@@ -8,9 +8,13 @@ mod wall;
 
 pub use droplet::{Droplet, Film, Fuel, Gas};
 pub use oxygen::Oxygen;
+#[cfg(any(feature = "heat", feature = "serde"))]
+pub(crate) use surface::Condition;
 #[cfg(feature = "heat")]
 pub(crate) use surface::STEFAN_BOLTZMANN;
 pub use surface::Surface;
+#[cfg(feature = "heat")]
+pub(crate) use surface::{CONVECTION, FLUX, RADIATION, Role};
 pub use thermal::{Ablation, Body, PhaseChange, Transition};
 pub use wall::{Layer, Probe, Shape, Wall};
 pub(crate) use wall::{SAME_DEPTH, temperature_in};

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::{number, store_as, store_with_version};
+use crate::problem::Condition;
 use crate::{
     Ablation, Body, Curve, Droplet, Film, Fuel, Gas, InitialPhase, Layer, Load, Material, Melting,
     Oxygen, Phase, PhaseChange, Probe, Problem, Shape, Solver, Source, Surface, Transition, Wall,
@@ -169,8 +170,12 @@ struct StoredMaterial {
 }
 
 #[derive(Serialize, Deserialize)]
-#[serde(remote = "Surface", deny_unknown_fields)]
-struct StoredSurface {
+#[serde(remote = "Surface", transparent)]
+struct StoredSurface(#[serde(with = "StoredCondition")] Condition<Load>);
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Condition<Load>", deny_unknown_fields)]
+struct StoredCondition {
     temperature: Option<Load>,
     flux: Option<Load>,
     convection: Option<[Load; 2]>,

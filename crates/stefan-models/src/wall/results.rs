@@ -30,7 +30,7 @@ impl Run<'_, '_> {
         }
         // A receding surface may have stopped within the error, so only a held face is exact.
         let is_held =
-            |place| matches!(place, Place::Face(side) if setup.face(side).temperature.is_some());
+            |place| matches!(place, Place::Face(side) if setup.face(side).0.temperature.is_some());
         let temperature_scale = |place| if is_held(place) { 0.0 } else { span };
         let surface = Place::Face(Side::Left);
         // A front that the pass may have just missed would have come this far within the aim.

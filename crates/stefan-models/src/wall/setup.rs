@@ -342,8 +342,10 @@ fn place_at(depths: &[f64], depth: f64) -> Place {
 }
 
 fn has_varying_temperature(face: &Surface) -> bool {
-    let pairs = [&face.convection, &face.radiation].into_iter().flatten();
-    let mut temperatures = pairs.map(|pair| &pair[1]).chain(&face.temperature);
+    let pairs = [&face.0.convection, &face.0.radiation]
+        .into_iter()
+        .flatten();
+    let mut temperatures = pairs.map(|pair| &pair[1]).chain(&face.0.temperature);
     temperatures.any(|load| load.curve().and_then(Curve::constant).is_none())
 }
 

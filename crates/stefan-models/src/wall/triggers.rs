@@ -55,7 +55,7 @@ impl Reading {
 impl WallLaw<'_> {
     pub(super) fn is_held(&self, segment: usize, side: Side) -> bool {
         let is_face = self.layout.joint(segment, side).kind == JointKind::Face;
-        is_face && self.setup.face(side).temperature.is_some()
+        is_face && self.setup.face(side).0.temperature.is_some()
     }
 
     /// Whether a segment reaches the centre, or the far end of an endless layer.
