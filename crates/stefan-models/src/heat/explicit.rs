@@ -6,6 +6,7 @@
 use adi::stepping::Trial;
 
 use super::Error;
+use super::bounds::Span;
 use super::conduction::{Conduction, Enthalpy};
 use super::lanes::prefetch;
 use super::ring::{self, Ring};
@@ -16,6 +17,11 @@ use super::step::{Arrays, Outcome};
 const MARGIN: f64 = 1.05;
 /// The estimate of the error needs an inner stage of order 2.
 const MIN_STAGES: usize = 3;
+/// Heat that a load may have brought unseen spreads over about one cell for each stage. With this
+/// weight, the estimate of the shortest step counts nearly all of it.
+const UNSEEN_WEIGHT: f64 = 6.0;
+/// A load has jumped if it changes from one stage to the next by this fraction of the greatest on its side.
+const JUMP: f64 = 0.05;
 
 /// A stage's arrays on fewer nodes stay in a second-level cache of 1 MiB, and need no prefetching.
 const MIN_PREFETCHED_NODES: usize = 1 << 15;
@@ -186,7 +192,19 @@ impl Pass<'_> {
     }
 }
 
-/// One step from the enthalpy `start`.
+fn has_jumped(before: &[f64], after: &[f64]) -> bool {
+    let limit = JUMP
+        * Span::of(before)
+            .magnitude()
+            .max(Span::of(after).magnitude());
+    before
+        .iter()
+        .zip(after)
+        .any(|(before, after)| (after - before).abs() > limit)
+}
+
+/// One step from the enthalpy `start`, or `None` if a load has jumped with the temperature. The first
+/// rate has a negative weight, so at such a jump the steps can go back and forth for ever.
 pub(super) fn step(
     conduction: &mut Conduction,
     sources: &mut Sources,
@@ -194,7 +212,7 @@ pub(super) fn step(
     stages: usize,
     start: &[f64],
     arrays: Arrays<'_>,
-) -> Result<Outcome, Error> {
+) -> Result<Option<Outcome>, Error> {
     let Arrays {
         end,
         inner,
@@ -232,6 +250,16 @@ pub(super) fn step(
         if stage == 1 {
             first_power = power;
         }
+        for side in conduction
+            .exchanges
+            .iter_mut()
+            .filter(|side| side.is_coupled)
+        {
+            if stage > 1 && has_jumped(&side.stage_rates[usize::from(stage > 2)], &side.rates) {
+                return Ok(None);
+            }
+            side.stage_rates[usize::from(stage > 1)].copy_from_slice(&side.rates);
+        }
         let pass = Pass {
             conduction,
             sources: [early, late],
@@ -261,8 +289,27 @@ pub(super) fn step(
         end[held.node] = start[held.node];
     }
     held_heat += conduction.hold(trial.data_times[1], end)?;
-    Ok(Outcome {
+    if conduction.exchanges.iter().any(|side| side.is_coupled) {
+        // No stage sees what a load does after the last, which may lie before the middle of the step.
+        // Compare its rate at the end with what the stages imply, and enlarge the estimate.
+        conduction.update(trial.data_times[1], Enthalpy::of(end))?;
+        let last = fractions[0];
+        let weight = UNSEEN_WEIGHT / stages as f64 * (1.0 - last) * h;
+        for side in conduction.exchanges.iter().filter(|side| side.is_coupled) {
+            let [first_rates, last_rates] = &side.stage_rates;
+            if has_jumped(last_rates, &side.rates) {
+                return Ok(None);
+            }
+            for (place, &node) in side.nodes.iter().enumerate() {
+                let implied = first_rates[place] + (last_rates[place] - first_rates[place]) / last;
+                let miss = side.rates[place] - implied;
+                let bow = inner[node] - inner_fraction * (end[node] - start[node]);
+                inner[node] += (weight * miss).copysign(bow);
+            }
+        }
+    }
+    Ok(Some(Outcome {
         supplied: supplied[1] + held_heat,
         inner_fraction,
-    })
+    }))
 }

@@ -12,7 +12,7 @@ use super::Error;
 use super::body::volumes;
 use super::conduction::{Conduction, Enthalpy, conductances};
 use super::linear::{Krylov, Matrix, greatest};
-use super::loads::NUDGE;
+use super::loads::{NUDGE, fall};
 use super::ring::Ring;
 use super::source::Sources;
 use super::step::{Arrays, Outcome};
@@ -91,7 +91,7 @@ impl Implicit {
         trial: &Trial,
         Settings {
             accuracy,
-            loads_vary,
+            loads_may_jump,
         }: Settings,
         start: &[f64],
         arrays: Arrays<'_>,
@@ -127,14 +127,14 @@ impl Implicit {
         let Some(second_heat) = self.solve(&mut stage, end_time, base, end)? else {
             return Ok(None);
         };
-        if loads_vary {
+        if loads_may_jump {
             self.rates(&mut stage, start_time, start)?;
         }
         let inner = stage.scratch;
         for node in 0..start.len() {
             inner[node] = (base[node] - start[node]) / extension;
         }
-        if loads_vary {
+        if loads_may_jump {
             // No stage sees what a load does before the first. Compare the rate at the start with what
             // the stages imply, filtered so that stiff modes do not count, and enlarge the estimate.
             let body = &stage.conduction.body;
@@ -172,6 +172,7 @@ impl Implicit {
         let Krylov {
             v: temperature,
             t: loss,
+            x: cooler,
             ..
         } = &mut self.krylov;
         let is_coupled = stage.sources.is_coupled();
@@ -179,16 +180,19 @@ impl Implicit {
             for node in 0..enthalpy.len() {
                 temperature[node] = conduction.body.local(node, enthalpy[node]).temperature;
                 loss[node] = (1.0 + NUDGE) * temperature[node];
+                cooler[node] = (1.0 - NUDGE) * temperature[node];
             }
-            let warmer = stage.sources.at(time, loss)?;
-            loss.copy_from_slice(&warmer.rates);
+            for nudged in [&mut *cooler, &mut *loss] {
+                let release = stage.sources.at(time, nudged)?;
+                nudged.copy_from_slice(&release.rates);
+            }
         }
         let release = stage.sources.at(time, temperature)?;
         conduction.reach.merge(release.span);
         for (node, rate) in release.rates.iter().enumerate() {
             stage.residual[node] += rate;
             if is_coupled {
-                loss[node] = ((rate - loss[node]) / (NUDGE * temperature[node])).max(0.0);
+                loss[node] = fall([cooler[node], *rate, loss[node]]) / (NUDGE * temperature[node]);
             }
         }
         Ok(power + release.power)
@@ -361,5 +365,6 @@ impl Implicit {
 pub(super) struct Settings {
     /// To which the temperatures are found, in kelvin.
     pub(super) accuracy: f64,
-    pub(super) loads_vary: bool,
+    /// Whether a load or a source depends on the time or the temperature.
+    pub(super) loads_may_jump: bool,
 }

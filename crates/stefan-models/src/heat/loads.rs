@@ -16,6 +16,20 @@ const INSET: f64 = 1e-6;
 /// The relative change of temperature by which a function's slope is found.
 pub(super) const NUDGE: f64 = 1e-7;
 
+/// How much heating falls over a [`NUDGE`], given its values below, at and above a temperature.
+///
+/// A jump within one nudge would pass for a steep slope, with which Newton's method stalls at the jump
+/// and seems to have converged. So the gentler side counts, unless the heating does stop there.
+pub(super) fn fall([cooler, own, warmer]: [f64; 3]) -> f64 {
+    let stops = cooler > 0.0 && warmer <= 0.0;
+    let fall = if stops {
+        own - warmer
+    } else {
+        (own - warmer).min(cooler - own)
+    };
+    fall.max(0.0)
+}
+
 /// The nodes of a side, in the order of [`Grid::side_rows`].
 pub(super) fn side_nodes(grid: &Grid, side: Side) -> Vec<usize> {
     let [along, across] = side.axis().others();
@@ -208,7 +222,7 @@ impl Coefficients {
 pub(super) struct Exchange {
     pub(super) side: Side,
     face: Condition<Function>,
-    is_coupled: bool,
+    pub(super) is_coupled: bool,
     depends_on_time: bool,
     samples: [Samples; 2],
     /// The temperature and two loads along a row of samples.
@@ -221,6 +235,8 @@ pub(super) struct Exchange {
     pub(super) nodes: Vec<usize>,
     /// The heat gained by each node, in W/m³.
     pub(super) rates: Vec<f64>,
+    /// If it is coupled, those at the first and the last stage of an explicit step.
+    pub(super) stage_rates: [Vec<f64>; 2],
     /// How fast that falls as the node warms, in W/(m³ K). It is not negative.
     pub(super) losses: Vec<f64>,
     /// The temperatures towards which the loads drive the side. A flux has no bound.
@@ -267,6 +283,7 @@ impl Exchange {
             read_at: None,
             inverse_volumes: nodes.iter().map(inverse_volume).collect(),
             rates: vec![0.0; nodes.len()],
+            stage_rates: [(); 2].map(|()| vec![0.0; if is_coupled { nodes.len() } else { 0 }]),
             losses: vec![0.0; nodes.len()],
             nodes,
             span: Span::EMPTY,
@@ -294,6 +311,10 @@ impl Exchange {
             for (place, loss) in self.losses.iter_mut().enumerate() {
                 *loss = self.coefficients[place].power(self.temperatures[place] * (1.0 + NUDGE));
             }
+            self.read(grid, time, 1.0 - NUDGE)?;
+            for (place, cooler) in self.rates.iter_mut().enumerate() {
+                *cooler = self.coefficients[place].power(self.temperatures[place] * (1.0 - NUDGE));
+            }
             self.read(grid, time, 1.0)?;
         } else if self
             .read_at
@@ -307,7 +328,7 @@ impl Exchange {
             let temperature = self.temperatures[place];
             let power = coefficients.power(temperature);
             let loss = if self.is_coupled {
-                (power - self.losses[place]) / (NUDGE * temperature)
+                fall([self.rates[place], power, self.losses[place]]) / (NUDGE * temperature)
             } else {
                 coefficients.convection + 4.0 * coefficients.radiation * temperature.abs().powi(3)
             };

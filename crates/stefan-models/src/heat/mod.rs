@@ -44,6 +44,7 @@ mod state;
 mod step;
 mod table;
 mod tabulate;
+mod windows;
 
 pub use error::Error;
 pub use face::Face;

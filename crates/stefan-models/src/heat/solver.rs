@@ -10,6 +10,7 @@ use super::regions::Layout;
 use super::source::Sources;
 use super::step::Stepper;
 use super::table::{Position, Tables};
+use super::windows::Windows;
 use super::{Error, Problem, State, initial};
 use crate::problem::Condition;
 
@@ -207,7 +208,7 @@ fn stepper(problem: &Problem, control: &StepControl) -> Result<Stepper, Error> {
     );
     let sources = Sources::new(problem, &layout)?;
     let conduction = Conduction::new(problem, Body::new(problem, layout, tables)?)?;
-    Stepper::new(conduction, sources, loads_vary)
+    Stepper::new(conduction, sources, Windows::new(problem), loads_vary)
 }
 
 /// The place on the knots at which a node has this temperature and, as nearly as may be, this
@@ -283,7 +284,8 @@ impl Stepping for Solver {
             time = time.next_up();
             self.hold(time)?;
         }
-        let longest = MAX_FRACTION_OF_RUN * (horizon - self.state.controller.start_time());
+        self.stepper.duration = horizon - self.state.controller.start_time();
+        let longest = MAX_FRACTION_OF_RUN * self.stepper.duration;
         if self.state.controller.step_size().is_none() {
             let radius = self
                 .stepper

@@ -1,5 +1,6 @@
 //! One trial step: the choice of method, the maximum principle and the estimate of the error.
 
+use adi::engine::Passage;
 use adi::stepping::{Trial, Verdict};
 use adi::{Field, StepControl};
 
@@ -11,6 +12,7 @@ use super::lanes::{self, dot};
 use super::ring::Ring;
 use super::source::Sources;
 use super::table::Extremes;
+use super::windows::Windows;
 use super::{Error, State, explicit};
 
 /// For each dimension, the stages at which an explicit step costs about as much as an implicit one.
@@ -46,6 +48,20 @@ pub(super) struct Arrays<'a> {
     pub(super) rings: &'a mut [Ring],
 }
 
+impl<'a> Arrays<'a> {
+    /// The candidate's temperature and liquid fraction are not known until the end, so they lend their room.
+    fn new(candidate: &'a mut Candidate, inner: &'a mut [f64], rings: &'a mut [Ring]) -> Self {
+        let [first_rates, spare, end] = candidate.fields.each_mut().map(Field::values_mut);
+        Self {
+            end,
+            inner,
+            first_rates,
+            spare,
+            rings,
+        }
+    }
+}
+
 pub(super) struct Outcome {
     /// The heat from the loads, the held sides and the sources.
     pub(super) supplied: f64,
@@ -68,7 +84,10 @@ pub(super) struct Stepper {
     pub(super) conduction: Conduction,
     pub(super) candidate: Candidate,
     pub(super) loads_vary: bool,
+    /// Of the run.
+    pub(super) duration: f64,
     sources: Sources,
+    windows: Windows,
     /// Made when it is first needed.
     implicit: Option<Implicit>,
     extremes: Vec<Extremes>,
@@ -82,6 +101,7 @@ impl Stepper {
     pub(super) fn new(
         conduction: Conduction,
         sources: Sources,
+        windows: Windows,
         loads_vary: bool,
     ) -> Result<Self, Error> {
         let grid = &conduction.body.grid;
@@ -97,7 +117,9 @@ impl Stepper {
                 supplied: 0.0,
             },
             loads_vary,
+            duration: 0.0,
             sources,
+            windows,
             implicit: None,
             extremes: vec![Extremes::NONE; regions],
             inner: grid.zeros()?,
@@ -146,16 +168,9 @@ impl Stepper {
         );
         let start = state.enthalpy().values();
         let is_fixed = control.fixed_step_size().is_some();
-        let [temperature, liquid, end] = self.candidate.fields.each_mut().map(Field::values_mut);
-        let arrays = Arrays {
-            end,
-            inner: &mut self.inner,
-            first_rates: temperature,
-            spare: liquid,
-            rings: &mut self.rings,
-        };
         let dimension = self.conduction.body.grid.dimension();
-        let outcome = if stages <= MAX_STAGES[dimension - 1] && !self.sources.is_coupled() {
+        let explicit = if stages <= MAX_STAGES[dimension - 1] && !self.sources.is_coupled() {
+            let arrays = Arrays::new(&mut self.candidate, &mut self.inner, &mut self.rings);
             explicit::step(
                 &mut self.conduction,
                 &mut self.sources,
@@ -165,6 +180,12 @@ impl Stepper {
                 arrays,
             )?
         } else {
+            None
+        };
+        let outcome = if let Some(outcome) = explicit {
+            outcome
+        } else {
+            let arrays = Arrays::new(&mut self.candidate, &mut self.inner, &mut self.rings);
             let implicit = match &mut self.implicit {
                 Some(implicit) => implicit,
                 unmade => unmade.insert(Implicit::new(&self.conduction)?),
@@ -175,9 +196,11 @@ impl Stepper {
                 control.tolerance()
             };
             let accuracy = NEWTON_SHARE * allowed_error(tolerance, control.atol(), state.span);
+            let is_coupled = self.sources.is_coupled()
+                || self.conduction.exchanges.iter().any(|side| side.is_coupled);
             let settings = Settings {
                 accuracy,
-                loads_vary: self.loads_vary,
+                loads_may_jump: self.loads_vary || is_coupled,
             };
             match implicit.step(
                 (&mut self.conduction, &mut self.sources),
@@ -203,6 +226,20 @@ impl Stepper {
             || ratio <= 1.0 && excess > GROSS_EXCESS * allowed
         {
             return Ok(Verdict::Inadmissible);
+        }
+        if ratio <= 1.0 && !is_fixed {
+            let passage = Passage {
+                times: trial.data_times,
+                fields: [&state.fields[..1], &self.candidate.fields[..1]],
+                duration: self.duration,
+                tolerance: control.tolerance(),
+                scale: &|_| allowed / control.tolerance(),
+                capacity: &|_, _| f64::INFINITY,
+            };
+            let body = &self.conduction.body;
+            if let Some(verdict) = self.windows.objection(&passage, body, &self.extremes) {
+                return Ok(verdict);
+            }
         }
         if excess > SLACK * reached.high.abs() {
             let end = self.candidate.fields[2].values_mut();

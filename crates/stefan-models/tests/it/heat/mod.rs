@@ -3,6 +3,7 @@
 mod laws;
 mod orders;
 mod wall;
+mod windows;
 
 use adi::{Field, Function, Geometry, Grid, Point, Side, StepControl, Stepping};
 use stefan_models::heat::{Face, Problem, Region, Solver, State};
