@@ -163,7 +163,10 @@ impl Engine {
         old: &Field,
         demand: &Demand<'_>,
     ) -> [f64; 2] {
-        let applies = self.reactions.is_some() && self.can_regrow(species);
+        // Where a field changes sign, a small value is no remainder.
+        let outcome = self.outcomes[species];
+        let has_one_sign = outcome.greatest.min(-outcome.least) <= SMALL * outcome.size();
+        let applies = self.reactions.is_some() && self.can_regrow(species) && has_one_sign;
         let Some(method) = self.last.method.filter(|_| applies) else {
             return [0.0; 2];
         };

@@ -252,6 +252,15 @@ fn a_smooth_film_thinner_than_a_cell_has_its_whole_resistance() {
 }
 
 #[test]
+fn a_gentle_onset_is_not_taken_for_a_thin_feature() {
+    let terms = "initial = '(1 <= x <= 1.5)*sin(4*pi*x)^2'; diffusivity = 0";
+    for intervals in [200, 320, 440] {
+        let grid = format!("x = [0, 2.5], intervals = {intervals}");
+        gives(both(1.0, &grid, terms, ""), "u.mass", 0.25, 1e-9);
+    }
+}
+
+#[test]
 fn what_is_too_thin_and_is_not_averaged_draws_a_warning() {
     for (grid, terms) in [
         (LINE, "initial = '0.512 < x < 0.513'"),

@@ -79,8 +79,16 @@ fn range_of(values: impl Iterator<Item = f64>) -> [f64; 2] {
     values.fold([f64::INFINITY, f64::NEG_INFINITY], widen)
 }
 
-/// The nodes that may be on or beside a thin feature, each with the value that surrounds it.
-fn seeds(lattice: &Lattice, rough: &[([Node; 2], Survey)]) -> Vec<(Node, f64)> {
+/// A node that may be on or beside a thin feature.
+struct Seed {
+    node: Node,
+    /// The value that surrounds it.
+    background: f64,
+    /// If not, only bounds speak for the feature, and they may be far from tight.
+    stands_out: bool,
+}
+
+fn seeds(lattice: &Lattice, rough: &[([Node; 2], Survey)]) -> Vec<Seed> {
     let [least, greatest] = range_of(lattice.values.iter().copied());
     let negligible = NEGLIGIBLE * (greatest - least);
     // How far a node stands out from those two away on both sides, along the best axis.
@@ -111,8 +119,14 @@ fn seeds(lattice: &Lattice, rough: &[([Node; 2], Survey)]) -> Vec<(Node, f64)> {
         }
         corners.for_each(|node| propose(node, prominence(node)));
     }
-    let with_background = |(node, height)| Some((node, background(lattice, node, height)?));
-    candidates.into_iter().filter_map(with_background).collect()
+    let seed = |(node, height)| {
+        Some(Seed {
+            node,
+            background: background(lattice, node, height)?,
+            stands_out: prominence(node) > negligible,
+        })
+    };
+    candidates.into_iter().filter_map(seed).collect()
 }
 
 /// The median of the values around a node, unless too many are far from it or they dwarf its feature.
@@ -140,7 +154,7 @@ fn background(lattice: &Lattice, node: Node, feature: f64) -> Option<f64> {
 
 /// Puts means in place of the values around each seed, where that matters.
 fn average_around(
-    seeds: &[(Node, f64)],
+    seeds: &[Seed],
     mut lattice: Lattice,
     integrand: &mut Integrand<'_>,
 ) -> Option<Thin> {
@@ -149,7 +163,12 @@ fn average_around(
     let mut means: HashMap<Node, Mean> = HashMap::new();
     let mut averaged = BTreeSet::new();
     let mut is_doubtful = false;
-    for &(seed, background) in seeds {
+    for &Seed {
+        node: seed,
+        background,
+        stands_out,
+    } in seeds
+    {
         let last = std::array::from_fn(|axis| (seed[axis] + REACH).min(lattice.last()[axis]));
         let around = nodes_between(seed.map(|i| i.saturating_sub(REACH)), last);
         let [mut changed, mut moved, mut content, mut uncertainty] = [0.0; 4];
@@ -167,7 +186,8 @@ fn average_around(
             uncertainty += volume * mean.uncertainty;
         }
         is_doubtful |= uncertainty.is_finite() && uncertainty > DOUBTFUL * content;
-        if content.is_finite() && (changed.abs() > CHANGED * content || moved > MOVED * content) {
+        let is_changed = stands_out && changed.abs() > CHANGED * content;
+        if content.is_finite() && (is_changed || moved > MOVED * content) {
             averaged.extend(around);
         }
     }
