@@ -31,9 +31,9 @@ impl<'a> Nodes<'a> {
     /// One field at each point; nothing if there is no such field.
     #[inline]
     pub fn values(&self, species: usize) -> &'a [f64] {
-        let len = self.row.positions().len().max(1);
-        let mut runs = self.values.chunks_exact(len);
-        runs.nth(species).unwrap_or_default()
+        let len = self.row.positions().len();
+        let rest = self.values.get(species.saturating_mul(len)..);
+        rest.and_then(|rest| rest.get(..len)).unwrap_or_default()
     }
 }
 

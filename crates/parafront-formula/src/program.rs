@@ -1,6 +1,6 @@
 //! Evaluates formulas one operation at a time over a row, which spreads the cost of interpreting.
 
-use std::{cell::RefCell, mem, ops::Range};
+use std::{cell::RefCell, ops::Range};
 
 use linalg_banded::SimdLevel;
 
@@ -9,8 +9,13 @@ use super::{
     operation::Values,
 };
 
-/// Points evaluated together: few enough that the registers stay in the first-level cache.
-const CHUNK: usize = 256;
+/// Points evaluated together: few enough that the registers stay in the first-level cache, and
+/// no fewer than the solvers on grids ask for in one call.
+const CHUNK: usize = 320;
+
+/// A chunk of one operation's values. No vector of them straddles two cache lines.
+#[repr(align(64))]
+struct Register([f64; CHUNK]);
 
 /// Formulas compiled together, so that what they share is computed once.
 #[derive(Debug)]
@@ -27,7 +32,8 @@ pub struct Program {
 struct Scratch {
     /// The value of each node that does not vary along the row.
     same: Vec<Option<f64>>,
-    registers: Vec<Vec<f64>>,
+    /// One is taken out while it is written.
+    registers: Vec<Option<Box<Register>>>,
 }
 
 thread_local! {
@@ -73,9 +79,9 @@ impl Program {
         SCRATCH.with_borrow_mut(|scratch| {
             self.evaluate_same(input, &mut scratch.same);
             if scratch.registers.len() < self.register_count {
-                scratch
-                    .registers
-                    .resize(self.register_count, vec![0.0; CHUNK]);
+                scratch.registers.resize_with(self.register_count, || {
+                    Some(Box::new(Register([0.0; CHUNK])))
+                });
             }
             for start in (0..length).step_by(CHUNK) {
                 let points = start..length.min(start + CHUNK);
@@ -126,8 +132,10 @@ impl Program {
             if scratch.same[id].is_some() || matches!(node, Node::Variable(_)) {
                 continue;
             }
-            let mut register = mem::take(&mut scratch.registers[self.registers[id]]);
-            let out = &mut register[..points.len()];
+            let mut register = scratch.registers[self.registers[id]].take();
+            let out = register
+                .as_mut()
+                .map_or(&mut [][..], |register| &mut register.0[..points.len()]);
             let values = |id| self.values(id, input, points, scratch);
             match node {
                 Node::Unary(operation, a) => operation.apply_to_row([values(a)], out),
@@ -154,7 +162,10 @@ impl Program {
                 Values::Each(values) => Values::Each(&values[points.clone()]),
                 same => same,
             },
-            (None, _) => Values::Each(&scratch.registers[self.registers[id]][..points.len()]),
+            (None, _) => {
+                let register = scratch.registers[self.registers[id]].as_ref();
+                Values::Each(register.map_or(&[], |register| &register.0[..points.len()]))
+            }
         }
     }
 }

@@ -11,6 +11,12 @@ use super::{
 const MOST_SWITCHES: usize = 32;
 
 impl Formula {
+    /// Whether its only switch is one `min` or `max`, which makes a kink and hides nothing.
+    pub fn has_lone_kink(&self) -> bool {
+        let is_kink = |node: &Node| matches!(node, Node::Binary(Binary::Min | Binary::Max, ..));
+        self.switches().len() == 1 && self.nodes.iter().filter(|node| is_kink(node)).count() == 1
+    }
+
     /// Its switches, but for those of time alone, on which steps land anyway.
     pub fn switches(&self) -> Vec<Self> {
         use Binary::{Divide, Less, LessOrEqual, Max, Min, Multiply, Power, Subtract};

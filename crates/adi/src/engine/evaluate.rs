@@ -215,20 +215,28 @@ impl Engine {
                     );
                 }
             }
-            _ => rates.fill(0.0),
+            (Some(_), None) => rates.fill(0.0),
+            (None, _) => {}
         }
         for (species, rates) in rates.chunks_exact_mut(len).enumerate() {
-            if let Some(solution) = sum.solution {
-                self.add_transport(sum, (solution, species), piece, rates, &mut values[..len]);
-            }
             let slot = self.members[species].slot;
             let out = &mut row[species * nx..][piece.columns()];
-            for (out, rate) in out.iter_mut().zip(&*rates) {
-                *out = sum.weight * rate;
+            match sum.solution {
+                Some(solution) => {
+                    self.write_rates(sum, (solution, species), piece, [rates, values, out], None);
+                }
+                None => out.fill(0.0),
             }
-            for &(weight, term) in sum.terms.iter().filter(|term| term.0 != 0.0) {
-                for (out, value) in out.iter_mut().zip(slot.of(piece, term)) {
-                    *out += weight * value;
+            // Two terms at a time, so that their arrays are fetched together.
+            let mut terms = sum.terms.iter().filter(|term| term.0 != 0.0);
+            while let Some(&(weight, term)) = terms.next() {
+                let nodes = out.iter_mut().zip(slot.of(piece, term));
+                if let Some(&(next_weight, next)) = terms.next() {
+                    for ((out, value), next) in nodes.zip(slot.of(piece, next)) {
+                        *out += weight * value + next_weight * next;
+                    }
+                } else {
+                    nodes.for_each(|(out, value)| *out += weight * value);
                 }
             }
             if let Some(unit) = sum.lag_units.get(species) {
@@ -249,15 +257,16 @@ impl Engine {
         Ok(found)
     }
 
-    /// Adds a species' diffusion, flow and fluxes to its rates, and sets those of its held nodes.
+    /// Writes `base` plus the sum's weight times a species' F to `out`. `rates` has its reactions, and
+    /// is spoilt.
     #[inline(always)]
-    fn add_transport(
+    pub(super) fn write_rates(
         &self,
         sum: &Sum<'_>,
         (solution, species): (Solution<'_>, usize),
         piece: Span,
-        rates: &mut [f64],
-        spare: &mut [f64],
+        [rates, spare, out]: [&mut [f64]; 3],
+        base: Option<&[f64]>,
     ) {
         let member = &self.members[species];
         let operator = member.operator(sum.is_start);
@@ -265,8 +274,8 @@ impl Engine {
             Some(potentials) => &potentials.values[usize::from(!sum.is_start)],
             None => solution.fields[species].values(),
         };
-        operator.add_diffusion(piece, 1.0, potential, rates);
         if !member.carried.is_empty() {
+            let spare = &mut spare[..piece.len];
             spare.copy_from_slice(piece.of(&member.carried));
             operator.capacity().divide(piece.start, spare);
             for (rate, carried) in rates.iter_mut().zip(&*spare) {
@@ -276,9 +285,12 @@ impl Engine {
         for gain in member.gains_on(piece) {
             rates[gain.node - piece.start] += gain.rate;
         }
+        operator.write_with_diffusion(piece, (sum.weight, base), potential, [rates, out]);
         let [fraction, inverse_step] = sum.held;
         for held in member.held_on(piece) {
-            rates[held.node - piece.start] = inverse_step * held.slope(fraction);
+            let i = held.node - piece.start;
+            out[i] = base.map_or(0.0, |base| base[i])
+                + sum.weight * (inverse_step * held.slope(fraction));
         }
     }
 }

@@ -29,7 +29,7 @@ pub struct Outcome {
     /// The greatest magnitudes of the change, and of the estimate of its error.
     pub(super) change: f64,
     pub(super) estimate: f64,
-    /// The greatest magnitude of k²·u″, if there is feedback.
+    /// The greatest magnitude of k²·u″.
     pub(super) curvature: f64,
     /// How many times as fast the species moves at the end as at the start.
     pub(super) acceleration: f64,
@@ -79,7 +79,7 @@ fn combine(weights: &[f64], (slot, increments): (Slot, &[Vec<f64>]), piece: Span
     }
 }
 
-/// The change, its error and k²·u″ on a piece.
+/// The change, its error and k²·u″ on a piece, for a method of order 3.
 #[inline(always)]
 pub(super) fn differences<'a>(
     method: &Method,
@@ -91,18 +91,57 @@ pub(super) fn differences<'a>(
     let (error, rest) = rest.split_at_mut(piece.len);
     let curvature = &mut rest[..piece.len];
     combine(&method.change[..method.stages], of, piece, change);
-    if method.stages < MAX_STAGES {
-        return [change, &[], &[]];
-    }
     combine(&method.error, of, piece, error);
     combine(&method.curvature, of, piece, curvature);
     [change, error, curvature]
 }
 
+#[inline(always)]
+fn flushed(value: f64) -> f64 {
+    if value.abs() < UNDERFLOW { 0.0 } else { value }
+}
+
+/// Writes the result of a method of order 3 on a piece. Returns the greatest magnitudes of the change,
+/// its error, k·u′ at the start and the end, k²·u″ and the [`amplitude`].
+#[inline(always)]
+fn sum_and_measure(
+    (method, inverse): (&Method, f64),
+    (slot, increments): (Slot, &[Vec<f64>]),
+    piece: Span,
+    old: &[f64],
+    new: &mut [f64],
+) -> [f64; 6] {
+    let run = |stage: usize| &slot.of(piece, &increments[stage])[..piece.len];
+    let [first, second, third, fourth] = [run(0), run(1), run(2), run(3)];
+    let (old, new) = (&old[..piece.len], &mut new[..piece.len]);
+    let weights = [method.change, method.error, method.curvature];
+    // The bits of magnitudes are in the order of the magnitudes.
+    let mut sizes = [0_u64; 6];
+    for i in 0..piece.len {
+        let combine = |[a, b, c, d]: [f64; MAX_STAGES]| {
+            (a * first[i] + b * second[i]) + (c * third[i] + d * fourth[i])
+        };
+        let change = combine(weights[0]);
+        let curvature = combine(weights[2]);
+        new[i] = flushed(old[i] + change);
+        let found = [
+            change,
+            combine(weights[1]),
+            change - 0.5 * curvature,
+            change + 0.5 * curvature,
+            curvature,
+            amplitude(change, curvature, inverse),
+        ];
+        for (size, value) in sizes.iter_mut().zip(found) {
+            *size = value.abs().to_bits().max(*size);
+        }
+    }
+    sizes.map(f64::from_bits)
+}
+
 impl Engine {
     pub(super) fn finish(&mut self, method: &Method, old: &[Field], demand: &Demand<'_>) {
         let inverse = demand.resolution().recip();
-        let has_feedback = self.has_feedback();
         for (species, member) in self.members.iter().enumerate() {
             // A held node has no error, and gets its given value below.
             for held in &member.held {
@@ -130,24 +169,22 @@ impl Engine {
                 |span, [row], buffer| {
                     let mut sizes = [0.0; 6];
                     for piece in span.pieces() {
-                        let [change, error, curvature] = differences(method, of, piece, buffer);
-                        let terms = piece.of(old).iter().zip(change);
-                        for (value, (old, change)) in row[piece.columns()].iter_mut().zip(terms) {
-                            let sum = old + change;
-                            *value = if sum.abs() < UNDERFLOW { 0.0 } else { sum };
+                        let (old, new) = (piece.of(old), &mut row[piece.columns()]);
+                        if method.stages == MAX_STAGES {
+                            sizes = sizes.merge(sum_and_measure(
+                                (method, inverse),
+                                of,
+                                piece,
+                                old,
+                                new,
+                            ));
+                            continue;
                         }
-                        let curvature = if has_feedback { curvature } else { &[] };
-                        let pairs = || change.iter().zip(curvature);
-                        sizes = sizes.merge([
-                            greatest(change[..error.len()].iter().copied()),
-                            greatest(error.iter().copied()),
-                            greatest(pairs().map(|(change, curvature)| change - 0.5 * curvature)),
-                            greatest(pairs().map(|(change, curvature)| change + 0.5 * curvature)),
-                            greatest(curvature.iter().copied()),
-                            greatest(pairs().map(|(&change, &curvature)| {
-                                amplitude(change, curvature, inverse)
-                            })),
-                        ]);
+                        let change = &mut buffer[..piece.len];
+                        combine(&method.change[..method.stages], of, piece, change);
+                        for (new, (old, change)) in new.iter_mut().zip(old.iter().zip(&*change)) {
+                            *new = flushed(old + change);
+                        }
                     }
                     for held in member.held_on(span) {
                         row[held.node - span.start] = held.end;

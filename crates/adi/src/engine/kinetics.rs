@@ -24,7 +24,7 @@ impl Engine {
         [rates, jacobian]: [&mut [f64]; 2],
     ) -> Result<(), Fault> {
         let (len, count) = (piece.len, self.members.len());
-        let nodes = solution.on(piece, buffer);
+        let (nodes, is_clipped) = solution.on_noting_clips(piece, buffer);
         if wants_jacobian {
             jacobian.fill(0.0);
             reactions.evaluate(&nodes, rates, jacobian);
@@ -57,6 +57,40 @@ impl Engine {
                 }
             }
         }
+        if is_clipped {
+            self.continue_below_zero((solution, piece), rates);
+        }
+        Ok(())
+    }
+
+    /// The same without the Jacobian, or a check of the rates.
+    #[inline(always)]
+    pub(super) fn react_unchecked(
+        &self,
+        (solution, piece): (Solution<'_>, Span),
+        buffer: &mut [f64],
+        [rates, spare]: [&mut [f64]; 2],
+    ) {
+        let Some(reactions) = &self.reactions else {
+            return rates.fill(0.0);
+        };
+        let (nodes, is_clipped) = solution.on_noting_clips(piece, buffer);
+        reactions.evaluate_rates(
+            &nodes,
+            rates,
+            &mut spare[..self.members.len() * rates.len()],
+        );
+        for (member, rates) in self.members.iter().zip(rates.chunks_exact_mut(piece.len)) {
+            member.sweeps.capacity().divide(piece.start, rates);
+        }
+        if is_clipped {
+            self.continue_below_zero((solution, piece), rates);
+        }
+    }
+
+    #[inline(always)]
+    fn continue_below_zero(&self, (solution, piece): (Solution<'_>, Span), rates: &mut [f64]) {
+        let (len, count) = (piece.len, self.members.len());
         for other in (0..count).filter(|&other| !solution.signed[other]) {
             let values = piece.of(solution.fields[other].values());
             if !values.iter().fold(false, |any, &value| any | (value < 0.0)) {
@@ -69,7 +103,6 @@ impl Engine {
                 }
             }
         }
-        Ok(())
     }
 
     /// The Jacobian at the start of the step, on one of a row's pieces.
@@ -136,12 +169,36 @@ impl<'a> Jacobian<'a> {
         }
     }
 
+    /// [`Jacobian::solve`] for two species, by Cramer's rule in one loop.
+    #[inline(always)]
+    fn solve_pair(self, weight: f64, changes: &mut [f64], stride: usize) {
+        let (first, second) = changes.split_at_mut(stride);
+        let (first, second) = (&mut first[..self.len], &mut second[..self.len]);
+        let [a, b, c, d] = [
+            self.run(0, 0),
+            self.run(0, 1),
+            self.run(1, 0),
+            self.run(1, 1),
+        ];
+        for i in 0..self.len {
+            let diagonal = [1.0 - weight * a[i], 1.0 - weight * d[i]];
+            let across = [weight * b[i], weight * c[i]];
+            let inverse = (diagonal[0] * diagonal[1] - across[0] * across[1]).recip();
+            let known = [first[i], second[i]];
+            first[i] = inverse * (diagonal[1] * known[0] + across[0] * known[1]);
+            second[i] = inverse * (diagonal[0] * known[1] + across[1] * known[0]);
+        }
+    }
+
     /// Divides the changes by 1 − weight·J at every node, by elimination across the nodes at once.
     /// Each species' run of `changes` starts `stride` after the one before.
     ///
     /// There is no pivoting: a step long enough to make a pivot small is solved unfactorised.
     #[inline(always)]
     pub(super) fn solve(self, weight: f64, changes: &mut [f64], stride: usize, buffer: &mut [f64]) {
+        if self.count == 2 {
+            return self.solve_pair(weight, changes, stride);
+        }
         let (len, row) = (self.len, self.count * self.len);
         let matrix = &mut buffer[..self.entries.len()];
         for (entry, slope) in matrix.iter_mut().zip(self.entries) {

@@ -21,7 +21,7 @@ pub enum Order {
     First,
     /// ROS2.
     Second,
-    /// ROS34PW2, or an explicit method if the step is not stiff.
+    /// ROS34PW2, or an explicit method if the step is not too stiff.
     Third,
 }
 
@@ -41,12 +41,14 @@ struct Tableau {
 /// A method in terms of its increments:
 ///
 /// (1 − γk·W)·Uᵢ = γk·(F(t + cᵢk, u + Σ aᵢⱼUⱼ) + γᵢk·F_t) + Σ rᵢⱼUⱼ.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Method {
     pub(super) stages: usize,
     pub(super) is_implicit: bool,
     /// γ, which is 1 in an explicit method.
     pub(super) gamma: f64,
+    /// If not empty, the first increment is that of these Euler steps.
+    pub(super) chain: &'static [f64],
     /// cᵢ and γᵢ.
     pub(super) times: Weights,
     pub(super) drifts: Weights,
@@ -163,6 +165,7 @@ impl Method {
                 Some(gamma) => gamma[0][0],
                 None => 1.0,
             },
+            chain: &[],
             times: NONE,
             drifts: NONE,
             values: [NONE; MAX_STAGES],

@@ -1,4 +1,4 @@
-//! Linearly implicit steps of several fields that diffuse, react and are carried.
+//! Explicit and linearly implicit steps of several fields that diffuse, react and are carried.
 //!
 //! This is what `adi`'s and `mol-limiters`' solvers share. It is public only for the latter, and is
 //! outside the promise of compatibility.
@@ -19,6 +19,7 @@ mod lookout;
 mod member;
 mod method;
 mod regrowth;
+mod stabilised;
 mod step;
 mod terms;
 
@@ -41,8 +42,8 @@ use member::Member;
 use method::MAX_STAGES;
 
 /// The arrays of the grid's size that a species needs besides its Jacobian: its initial field, its
-/// state, a stage, two of rates, its advection and the increments.
-const ARRAYS_PER_SPECIES: usize = 6 + MAX_STAGES;
+/// state, two stages, two of rates, its advection and the increments.
+const ARRAYS_PER_SPECIES: usize = 7 + MAX_STAGES;
 
 /// The fastest rates at the start of a step.
 #[derive(Clone, Copy, Debug, Default)]
@@ -111,6 +112,8 @@ pub struct Engine {
     filtered: Vec<f64>,
     /// A stage's values, and at the end the result.
     stage: Vec<Field>,
+    /// Those of the stage after it, in a chain of Euler steps.
+    next_stage: Vec<Field>,
     /// The unfactorised matrix, from when it is first needed.
     system: Option<Box<System>>,
     last: step::Attempt,
@@ -196,6 +199,11 @@ impl Engine {
         let wide = |is_needed: bool, width: usize| zeros(&grid, usize::from(is_needed) * width);
         let member =
             |(species, operator)| Member::new(operator, species, count, flow.carries(species));
+        let fields = || {
+            (0..count)
+                .map(|_| Field::zeros(&grid))
+                .collect::<Result<_, _>>()
+        };
         let pairs = reactions.as_ref().map_or(0, |_| count * count);
         Ok(Self {
             passes: operators[0].passes(),
@@ -220,9 +228,8 @@ impl Engine {
             jacobian: wide(true, pairs)?,
             filtered: Vec::new(),
             increments: Default::default(),
-            stage: (0..count)
-                .map(|_| Field::zeros(&grid))
-                .collect::<Result<_, _>>()?,
+            stage: fields()?,
+            next_stage: fields()?,
             system: None,
             last: step::Attempt::default(),
             outcomes: vec![Outcome::default(); count],

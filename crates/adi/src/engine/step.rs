@@ -3,14 +3,14 @@
 use std::mem::take;
 
 use super::{
-    Demand, Engine, Fault, Flow, Order, Window,
+    Demand, Engine, Fault, Flow, Order, Span, Window,
     evaluate::Sum,
     method::{EULER, MAX_STAGES, Method, ROS2, ROS2_DAMPED, ROS34PW2, SSPRK43},
     zeros,
 };
 use crate::{
     Field,
-    sweep::{Linearisation, Potential},
+    sweep::{Linearisation, Potential, Slot},
 };
 
 /// The explicit method keeps the sign up to this multiple of the limit of Euler's.
@@ -21,6 +21,11 @@ const FLOW_REACH: f64 = 1.6;
 const MARGIN: f64 = 0.95;
 /// A dearer method pays from a step this many times as long. A step grows by 2.5 at the most.
 const PAYOFF: f64 = 2.4;
+/// A stabilised method, which costs little more than the plain explicit one, pays from this factor.
+const STABILISED_PAYOFF: f64 = 1.3;
+/// In each dimension, a factorised implicit step costs about so many stages of a stabilised one. An
+/// unfactorised step on more than a line costs more than any.
+const IMPLICIT_STAGES: [usize; 3] = [7, 20, 20];
 /// A flow is made implicit only if a step at its explicit limit would change the fields by less than
 /// this fraction. Fronts that move with the flow keep the explicit scheme, which does not overshoot.
 const CALM: f64 = 3e-3;
@@ -85,11 +90,40 @@ impl Engine {
         let frees_flow =
             wanted > PAYOFF * with_flow.max(explicit) && (0..self.members.len()).all(is_calm);
         let cap = if frees_flow { f64::INFINITY } else { with_flow };
-        if wanted.min(cap) < PAYOFF * explicit {
+        let stabilised = self.stabilised_reach(self.most_stages());
+        let payoff = if self.suits_stabilised() {
+            STABILISED_PAYOFF
+        } else {
+            PAYOFF
+        };
+        let wanted = wanted.min(cap);
+        if wanted < payoff * explicit {
             explicit
+        } else if self.suits_stabilised() && wanted < STABILISED_PAYOFF * stabilised {
+            cap.min(stabilised)
         } else {
             cap
         }
+    }
+
+    /// The most stages for which a stabilised method is cheaper than the implicit one.
+    fn most_stages(&self) -> usize {
+        IMPLICIT_STAGES[self.grid.dimension() - 1]
+    }
+
+    /// A stabilised method for the step being tried, to spare it an unfactorised solve.
+    fn instead_of_iterating(&mut self, demand: &Demand<'_>) -> Option<&'static Method> {
+        let is_third_order = self
+            .last
+            .method
+            .is_some_and(|method| method.stages == MAX_STAGES);
+        if !is_third_order || self.grid.dimension() == 1 || self.last.is_flow_implicit {
+            return None;
+        }
+        let method = self.stabilised(self.last.size, usize::MAX, demand)?;
+        self.last.method = Some(method);
+        self.last.solve = Solve::Explicit;
+        Some(method)
     }
 
     /// The last step's Courant number, as a fraction of what its method allows.
@@ -146,7 +180,7 @@ impl Engine {
 
     fn run_stages(
         &mut self,
-        method: &Method,
+        mut method: &'static Method,
         times: [f64; 2],
         demand: &Demand<'_>,
         (old, target): (&[Field], &dyn Fn(usize, f64) -> f64),
@@ -171,13 +205,20 @@ impl Engine {
                 self.last.solve = Solve::Unfactorised;
             }
         }
+        if self.last.solve == Solve::Unfactorised {
+            method = self.instead_of_iterating(demand).unwrap_or(method);
+        }
         if self.last.solve == Solve::Unfactorised
             && !self.factor(method.gamma * size, times[0], old, flow)?
         {
             return Ok(false);
         }
-        for stage in usize::from(self.last.solve == Solve::Factorised)..method.stages {
-            if stage > 0 {
+        let has_chain = !method.chain.is_empty();
+        if has_chain {
+            self.run_chain(method, times, old, flow)?;
+        }
+        for stage in usize::from(has_chain || self.last.solve == Solve::Factorised)..method.stages {
+            if stage > usize::from(has_chain) {
                 self.form_stage(&method.values[stage][..stage], old);
             }
             if !self.run_stage(method, stage, times, demand, flow)? {
@@ -194,7 +235,10 @@ impl Engine {
             Order::Second if self.is_stiff(size) => &ROS2_DAMPED,
             Order::Second => &ROS2,
             Order::Third if size * self.speeds.total() <= EXPLICIT_REACH => &SSPRK43,
-            Order::Third => &ROS34PW2,
+            Order::Third if size * self.speeds.flow > FLOW_REACH => &ROS34PW2,
+            Order::Third => self
+                .stabilised(size, self.most_stages(), demand)
+                .unwrap_or(&ROS34PW2),
         };
         let is_flow_implicit =
             order == Order::Third && method.is_implicit && size * self.speeds.flow > FLOW_REACH;
@@ -272,7 +316,7 @@ impl Engine {
     }
 
     /// Writes `old` plus a combination of the increments to the stage.
-    fn form_stage(&mut self, weights: &[f64], old: &[Field]) {
+    pub(super) fn form_stage(&mut self, weights: &[f64], old: &[Field]) {
         for ((member, old), stage) in self.members.iter().zip(old).zip(&mut self.stage) {
             self.passes.run(
                 &self.grid,
@@ -280,23 +324,18 @@ impl Engine {
                 [stage.values_mut()],
                 #[inline(always)]
                 |span, [row]| {
-                    let first = span
-                        .of(old.values())
-                        .iter()
-                        .zip(member.slot.of(span, &self.increments[0]));
-                    for (value, (old, increment)) in row.iter_mut().zip(first) {
-                        *value = old + weights[0] * increment;
-                    }
-                    for (weight, increments) in weights.iter().zip(&self.increments).skip(1) {
-                        for (value, increment) in
-                            row.iter_mut().zip(member.slot.of(span, increments))
-                        {
-                            *value += weight * increment;
-                        }
-                    }
+                    let of = (member.slot, &self.increments[..]);
+                    add_combination(weights, of, span, span.of(old.values()), row);
                 },
             );
         }
+    }
+
+    /// Evaluates the coefficients and the flow at the stage.
+    pub(super) fn sample_stage(&mut self, time: f64, flow: &mut dyn Flow) -> Result<(), Fault> {
+        let rate = self.sample(time, None, false, flow)?;
+        self.last.flow_rate = self.last.flow_rate.max(rate);
+        Ok(())
     }
 
     /// Finds a stage's increment, from its values. Returns whether its system could be solved.
@@ -311,10 +350,7 @@ impl Engine {
         let (size, fraction) = (self.last.size, method.times[stage]);
         let time = (end - (1.0 - fraction) * (end - start)).max(start);
         if stage > 0 {
-            self.last.flow_rate = self
-                .last
-                .flow_rate
-                .max(self.sample(time, None, false, flow)?);
+            self.sample_stage(time, flow)?;
         }
         let weight = method.gamma * size;
         let checks_lag =
@@ -414,6 +450,33 @@ impl Engine {
             (member.slot, changes),
         );
         solved.is_ok()
+    }
+}
+
+/// Writes `base` plus a combination of one to three increments, in one loop.
+#[inline(always)]
+fn add_combination(
+    weights: &[f64],
+    (slot, increments): (Slot, &[Vec<f64>]),
+    span: Span,
+    base: &[f64],
+    out: &mut [f64],
+) {
+    let run = |stage: usize| slot.of(span, &increments[stage]);
+    let first = out.iter_mut().zip(base).zip(run(0));
+    match *weights {
+        [a] => first.for_each(|((out, base), x)| *out = base + a * x),
+        [a, b] => {
+            for (((out, base), x), y) in first.zip(run(1)) {
+                *out = base + (a * x + b * y);
+            }
+        }
+        [a, b, c] => {
+            for ((((out, base), x), y), z) in first.zip(run(1)).zip(run(2)) {
+                *out = base + (a * x + b * y + c * z);
+            }
+        }
+        _ => unreachable!("a method has at most four stages"),
     }
 }
 

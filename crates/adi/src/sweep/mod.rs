@@ -4,6 +4,7 @@ mod coupled;
 mod douglas;
 mod edges;
 mod films;
+mod fused;
 mod jumps;
 mod kirchhoff;
 mod lines;

@@ -30,14 +30,27 @@ impl<'a> Solution<'a> {
     /// All fields on a span, copied to `buffer`.
     #[inline(always)]
     pub fn on(&self, span: Span, buffer: &'a mut [f64]) -> Nodes<'a> {
+        self.on_noting_clips(span, buffer).0
+    }
+
+    /// The same, and whether a field that cannot be negative has a minus sign there.
+    #[inline(always)]
+    pub(crate) fn on_noting_clips(&self, span: Span, buffer: &'a mut [f64]) -> (Nodes<'a>, bool) {
         let values = &mut buffer[..self.fields.len() * span.len];
+        let mut is_clipped = false;
         for (species, run) in values.chunks_exact_mut(span.len).enumerate() {
             let visible = self.visible(species);
+            let mut bits = 0;
             for (copy, &value) in run.iter_mut().zip(span.of(self.fields[species].values())) {
                 *copy = visible(value);
+                bits |= value.to_bits();
             }
+            is_clipped |= !self.signed[species] && f64::from_bits(bits).is_sign_negative();
         }
-        Nodes::new(span.row(self.fields[0].grid()), self.time, values)
+        (
+            Nodes::new(span.row(self.fields[0].grid()), self.time, values),
+            is_clipped,
+        )
     }
 
     /// The same, of fields that are within their bounds.

@@ -99,7 +99,7 @@ impl Rates {
                     };
                     formulas.push((field, with_means(formula, found, fields, &mut shapes)));
                     for switch in formula.switches() {
-                        if !switches.contains(&switch) {
+                        if !switches.contains(&switch) && !formula.has_lone_kink() {
                             switches.push(switch);
                         }
                     }

@@ -314,3 +314,33 @@ fn mistakes_in_the_terms_are_named() {
         .with_boundaries(Boundaries::all(Boundary::Periodic));
     assert_eq!(cause(periodic), adi::Error::PeriodicRadius);
 }
+
+#[test]
+fn a_long_chain_of_species_is_right_in_steps_far_beyond_the_explicit_limit() {
+    // Each turns into the next, so their shares are Poisson's. The wave is the grid's eigenvector.
+    let grid = Grid::new([0.0..=1.0, 0.0..=1.0], [32, 32]).unwrap();
+    let (pi, diffusivity) = (std::f64::consts::PI, 0.05);
+    let rate = 2.0 * diffusivity * (64.0 * (pi / 64.0).sin()).powi(2);
+    let exact = |number: i32, time: f64| {
+        let share = (1..=number).fold((-time).exp(), |share, k| share * time / f64::from(k));
+        let height = (-rate * time).exp();
+        field(&grid, |[x, y, _]| {
+            share * (1.5 + height * (pi * x).cos() * (pi * y).cos())
+        })
+    };
+    let species = |number: i32| {
+        Species::new(number.to_string(), exact(number, 2.0)).with_diffusivity(diffusivity)
+    };
+    let problem = Problem::new((0..8).map(species))
+        .with_start_time(2.0)
+        .with_reactions_fn(|u: [f64; 8]| {
+            std::array::from_fn(|i| i.checked_sub(1).map_or(0.0, |before| u[before]) - u[i])
+        });
+    // The plain explicit method would need 300 steps.
+    let mut solver = Solver::new(problem, StepControl::new(1e-4).with_max_steps(100)).unwrap();
+    solver.run_to(5.0).unwrap();
+    for (number, found) in (0..).zip(solver.state().fields()) {
+        let exact = exact(number, 5.0);
+        assert!(max_distance(found, &exact) < 2e-4 * exact.max(), "{number}");
+    }
+}
