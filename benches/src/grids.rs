@@ -49,12 +49,21 @@ impl Workload for DiffusionStep {
     }
 }
 
-/// One step of Keller and Segel's two species by `mol-limiters`' general solver.
+/// One step of several species by `mol-limiters`' general solver.
 #[derive(Debug)]
 pub struct SpeciesStep(mol_limiters::Solver);
 
 impl SpeciesStep {
-    /// On `nodes` nodes along each axis.
+    /// So many that only diffuse, on `nodes` nodes along each axis.
+    pub fn uncoupled(dimension: usize, nodes: usize, count: usize) -> Self {
+        let (initial, control) = smooth_start(dimension, nodes);
+        let species =
+            |number: usize| Species::new(number.to_string(), initial.clone()).with_diffusivity(1.0);
+        let problem = mol_limiters::Problem::new((0..count).map(species));
+        Self(mol_limiters::Solver::new(problem, control).expect("the problem is valid"))
+    }
+
+    /// Keller and Segel's two, on `nodes` nodes along each axis.
     pub fn new(dimension: usize, nodes: usize) -> Self {
         let (initial, control) = smooth_start(dimension, nodes);
         let cells = Species::new("n", initial.clone())
@@ -69,7 +78,8 @@ impl SpeciesStep {
 
 impl Workload for SpeciesStep {
     fn unknowns(&self) -> usize {
-        2 * self.0.state().fields()[0].values().len()
+        let fields = self.0.state().fields();
+        fields.len() * fields[0].values().len()
     }
 
     fn run(&mut self) {

@@ -1,11 +1,11 @@
 //! `adi` beside LAPACK, itself and py-pde.
 
 use anyhow::{Context, Result, ensure};
-use parafront_benches::grids::{Barenblatt, DiffusionStep};
+use parafront_benches::grids::{Barenblatt, DiffusionStep, SpeciesStep};
 use parafront_benches::linalg::{Method, TridiagonalSystems};
 use parafront_benches::{Lapack, Workload, best_nanoseconds};
 
-use super::{Row, best_seconds, python};
+use super::{OurFailure, Row, best_seconds, python};
 
 pub(super) fn step() -> Result<Vec<Row>> {
     let mut sweep = TridiagonalSystems::new(512, 512, Method::Dgtsv(Lapack::load()?));
@@ -19,6 +19,23 @@ pub(super) fn step() -> Result<Vec<Row>> {
         [ours, 2.0 * theirs],
         "ns",
         7.0,
+    )])
+}
+
+/// Times are for one unknown, so a step of four species stands beside four steps of one.
+pub(super) fn species() -> Result<Vec<Row>> {
+    let mut species = SpeciesStep::uncoupled(3, 100, 4);
+    let times = best_nanoseconds(
+        [&mut species, &mut DiffusionStep::new(3, 100, 1.0, false)],
+        10,
+    );
+    let work = "a fixed step of four uncoupled species, 100³";
+    Ok(vec![Row::new(
+        work,
+        "four steps of diffusion",
+        times,
+        "ns",
+        0.8,
     )])
 }
 
@@ -62,8 +79,9 @@ pub(super) fn barenblatt() -> Result<Vec<Row>> {
                     .filter(|&error| error <= 1.5 * peer.error)?;
                 Some((ours, tolerance, error))
             });
-        let (mut ours, tolerance, error) =
-            accurate.context("no tolerance reaches the peer's error")?;
+        let (mut ours, tolerance, error) = accurate
+            .context("no tolerance reaches the peer's error")
+            .context(OurFailure)?;
         let work = format!("Barenblatt, {intervals}², tolerance {tolerance:e}, error {error:.1e}");
         Ok(Row::new(
             work,

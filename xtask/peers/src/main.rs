@@ -4,9 +4,11 @@ mod banded;
 mod cases;
 mod diffusion;
 mod melting;
+mod patterns;
 mod python;
 mod walls;
 
+use std::fmt;
 use std::process::{ExitCode, Stdio};
 
 use anyhow::{Result, ensure};
@@ -18,6 +20,16 @@ use xtask::aligned;
 /// A group of comparisons. One whose peer is missing fails with how to install it.
 type Group = (&'static str, fn() -> Result<Vec<Row>>);
 
+/// The context of an error that is ours. It fails the task, where a missing peer is only skipped.
+#[derive(Debug)]
+struct OurFailure;
+
+impl fmt::Display for OurFailure {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("the race could not be run to its end")
+    }
+}
+
 const GROUPS: &[Group] = &[
     ("tridiagonal", banded::tridiagonal),
     ("banded", banded::banded),
@@ -26,6 +38,8 @@ const GROUPS: &[Group] = &[
     ("step", diffusion::step),
     ("threads", diffusion::threads),
     ("barenblatt", diffusion::barenblatt),
+    ("patterns", patterns::patterns),
+    ("species", diffusion::species),
     ("taxis", taxis),
     ("melting", melting::melting),
     ("ablation", cases::ablation),
@@ -131,6 +145,7 @@ fn run(arguments: &Arguments) -> Result<()> {
             .to_vec(),
     ];
     let mut skipped = String::new();
+    let mut failure = None;
     eprintln!(
         "Timing on SIMD level {}",
         linalg_banded::SimdLevel::detect()
@@ -140,10 +155,13 @@ fn run(arguments: &Arguments) -> Result<()> {
             eprintln!("{name} …");
             match compare() {
                 Ok(rows) => table.extend(rows.iter().map(Row::cells)),
+                Err(error) if error.is::<OurFailure>() => {
+                    failure.get_or_insert(error.context(*name));
+                }
                 Err(error) => skipped += &format!("Skipped {name}: {error:#}\n"),
             }
         }
     }
     print!("{}{skipped}", aligned(&table));
-    Ok(())
+    failure.map_or(Ok(()), Err)
 }
