@@ -14,6 +14,10 @@ use crate::error::require;
 const SAFETY: f64 = 0.85;
 const MAX_GROWTH: f64 = 6.0;
 const MAX_SHRINKAGE: f64 = 0.01;
+/// A step may grow this much while it is below this part of the horizon. Only the caution of the first step
+/// has then kept it short.
+const EARLY_GROWTH: f64 = 100.0;
+const EARLY_PART: f64 = 1e-3;
 /// The factor on a step that Newton's method could not solve.
 const AFTER_DIVERGENCE: f64 = 0.3;
 /// The rate of convergence that steps are sized for, where Newton's method is what limits them.
@@ -123,7 +127,9 @@ impl Engine {
                         } else {
                             factor
                         };
-                        self.step_size = Some((factor * size).min(wanted.max(MAX_GROWTH * size)));
+                        let early = (EARLY_GROWTH * size).min(EARLY_PART * self.horizon);
+                        let longest = wanted.max(MAX_GROWTH * size).max(early);
+                        self.step_size = Some((factor * size).min(longest));
                         self.noise = noise;
                         return Ok(self.accept(outcome, end_time));
                     }

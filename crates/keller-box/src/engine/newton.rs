@@ -20,6 +20,8 @@ const TARGET: f64 = 1e-3;
 const NEGLIGIBLE: f64 = 1e-2;
 /// Corrections that stop shrinking below this fraction of the allowed error are round-off.
 const STAGNATION: f64 = 0.05;
+/// Among kinks they may be a stale Jacobian's, unless they have fallen to this fraction of the first.
+const CONTRACTED: f64 = 1e-3;
 /// At a slower rate of convergence the Jacobian is taken anew, but only so many times.
 const SLOW_RATE: f64 = 0.5;
 const MAX_JACOBIANS: usize = 3;
@@ -136,6 +138,7 @@ impl Newton {
         let mut is_coupled = false;
         let mut previous = f64::INFINITY;
         let mut slowest: f64 = 0.0;
+        let mut first: Option<f64> = None;
         let mut damping: f64 = 1.0;
         let mut last_fresh = f64::INFINITY;
         self.residual.has_kinks = false;
@@ -205,7 +208,9 @@ impl Newton {
             } else {
                 size * rate / (1.0 - rate)
             };
-            let may_stagnate = is_coupled || !self.residual.has_kinks;
+            first = first.or(Some(size));
+            let has_contracted = first.is_some_and(|first| size < CONTRACTED * first);
+            let may_stagnate = is_coupled || has_contracted || !self.residual.has_kinks;
             let is_round_off = rate >= SLOW_RATE && size <= STAGNATION && may_stagnate;
             if !is_round_off && size > TARGET {
                 slowest = slowest.max(rate.min(SLOW_RATE));

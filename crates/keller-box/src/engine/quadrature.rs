@@ -14,6 +14,8 @@ use super::{Breaks, Elements};
 /// A cell that is a smaller fraction of its element is not worth cutting off. Ends are often held
 /// exactly on a level.
 const GRAZE: f64 = 1e-10;
+/// No polynomial of these degrees exceeds its values at the Lobatto points by more than this factor.
+const LEBESGUE: f64 = 2.7;
 
 /// The cells of one region. Each has as many points as an element has nodes.
 #[derive(Clone, Debug, Default)]
@@ -69,6 +71,13 @@ impl Quadrature {
     /// Every crossing must be cut. Were one missed, the integrals would jump once it was seen, and a step
     /// could have no solution.
     fn cut_at_levels(&mut self, basis: &Basis, values: &Row) {
+        let rises = values[..basis.size()]
+            .iter()
+            .map(|value| (value - values[0]).abs());
+        let reach = LEBESGUE * rises.fold(0.0, |a, b| if b > a { b } else { a });
+        if between(&self.breaks.levels, values[0] - reach, values[0] + reach).is_empty() {
+            return;
+        }
         let polynomial = Polynomial::new(basis, values);
         let [low, high] = polynomial.bounds();
         let count = self.cuts.len();

@@ -71,9 +71,10 @@ impl Radau {
             .iter()
             .map(|&stage| lagrange(&stages, stage, true)[1])
             .collect();
-        let mut modes: Vec<Mode> = eigenvalues(count)
-            .into_iter()
-            .map(|eigenvalue| mode(&rates, eigenvalue))
+        let all = eigenvalues(count);
+        let mut modes: Vec<Mode> = all
+            .iter()
+            .map(|&eigenvalue| mode(&rates, eigenvalue, &all))
             .collect();
         modes.sort_by(|a, b| a.eigenvalue.im.total_cmp(&b.eigenvalue.im));
         Self {
@@ -158,12 +159,12 @@ fn eigenvalues(count: usize) -> Vec<Complex<f64>> {
 
 /// By Sylvester's formula, the product of (rates − μ) over the other eigenvalues μ has rank one. Its
 /// last column and row are the eigenvectors.
-fn mode(rates: &[PerStage], eigenvalue: Complex<f64>) -> Mode {
+fn mode(rates: &[PerStage], eigenvalue: Complex<f64>, all: &[Complex<f64>]) -> Mode {
     let count = rates.len();
     let entry = |i: usize, j: usize| rates.get(i).map_or(0.0, |row| row[j]);
     let mut right: PerStage<Complex<f64>> = from_fn(|i| f64::from(i == count - 1).into());
     let mut left = right;
-    for other in eigenvalues(count).into_iter().filter(|&o| o != eigenvalue) {
+    for other in all.iter().filter(|&&other| other != eigenvalue) {
         let sum = |term: &dyn Fn(usize) -> Complex<f64>| (0..count).map(term).sum::<Complex<f64>>();
         right = from_fn(|i| sum(&|j| right[j] * entry(i, j)) - other * right[i]);
         left = from_fn(|j| sum(&|i| left[i] * entry(i, j)) - other * left[j]);
