@@ -47,10 +47,11 @@ impl Formula {
         Some(switches)
     }
 
-    /// The same for a formula of any one variable.
-    pub fn switching_arguments(&self, start: f64, end: f64) -> Option<Vec<f64>> {
+    /// The same for the parts that depend on another `variable` alone.
+    pub fn switching_values(&self, variable: Variable, start: f64, end: f64) -> Option<Vec<f64>> {
         let as_time = |&node: &Node| match node {
-            Node::Variable(_) => Node::Variable(Variable::Time),
+            Node::Variable(own) if own == variable => Node::Variable(Variable::Time),
+            Node::Variable(Variable::Time) => Node::Variable(variable),
             _ => node,
         };
         let nodes = self.nodes.iter().map(as_time).collect();

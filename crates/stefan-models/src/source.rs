@@ -15,6 +15,7 @@ enum Form {
     Closure {
         function: Arc<dyn Fn(f64, f64, f64) -> f64 + Send + Sync>,
         breakpoints: Arc<[f64]>,
+        temperatures: Arc<[f64]>,
     },
 }
 
@@ -32,7 +33,29 @@ impl Source {
         Self(Form::Closure {
             function: Arc::new(function),
             breakpoints: sorted(breakpoints),
+            temperatures: sorted([]),
         })
+    }
+
+    /// Gives the temperatures at which its closure jumps, bends or peaks. Without them, a step may pass
+    /// over a narrow window of temperature.
+    #[must_use]
+    pub fn with_temperature_breakpoints(
+        mut self,
+        breakpoints: impl IntoIterator<Item = f64>,
+    ) -> Self {
+        if let Form::Closure { temperatures, .. } = &mut self.0 {
+            *temperatures = sorted(breakpoints);
+        }
+        self
+    }
+
+    /// Those temperatures, rising.
+    pub(crate) fn temperature_breakpoints(&self) -> &[f64] {
+        match &self.0 {
+            Form::Closure { temperatures, .. } => temperatures,
+            _ => &[],
+        }
     }
 
     /// The value at a depth, a time and a temperature.

@@ -13,8 +13,8 @@ use keller_box::engine::{Engine, Order};
 pub(crate) const REFINEMENT: f64 = 10.0;
 /// The fewest passes that make an estimate: two may agree by chance.
 pub(crate) const MIN_PASSES: usize = 3;
-/// The first aim, in tolerances. It puts the third pass's floor just within the tolerance.
-const FIRST_AIM: f64 = 15.0;
+/// The first aim, in tolerances. Above it, the third pass's estimates too often miss the tolerance.
+const FIRST_AIM: f64 = 22.0;
 /// The loosest aim. It brings the third pass within the accuracy that is promised for histories.
 const LOOSEST_AIM: f64 = 1e-3;
 /// Above this aim, steps of order 9 are hardly longer than those of order 5, and cost nearly twice as much.
@@ -23,7 +23,7 @@ const HIGH_ORDER_BELOW: f64 = 5e-6;
 /// and the work no longer falls.
 const DEGREE_AT_ONE: f64 = 3.3;
 const DEGREE_PER_DIGIT: f64 = 0.67;
-const MAX_DEGREE: usize = 13;
+const MAX_DEGREE: usize = 12;
 /// A pass is repeated, at most so often, if an event came this many times earlier than its horizon.
 /// Its time is then only good as a horizon for the next try.
 pub(crate) const MAX_REPEATS: usize = 3;
@@ -57,6 +57,9 @@ const FLOOR: f64 = 0.4;
 /// Nor is it below this relative error, which rounding and the tables of the properties leave.
 pub(crate) const ROUNDING: f64 = 2e-13;
 
+/// Just after a jump, a polynomial overshoots by up to so many of its estimated errors. That is no peak.
+pub(crate) const OVERSHOOT_ERRORS: f64 = 3.0;
+
 /// The net heat through the surface can be zero. Its tolerance is relative to no less than this
 /// fraction of all the heat that has flowed.
 pub(crate) const NET_HEAT: f64 = 1e-3;
@@ -76,8 +79,8 @@ pub(crate) const WAY_TO_TRANSITION: f64 = 0.3;
 /// An element with a kink errs by at most this times the root of the aim. In the third pass, that is within
 /// what is promised for histories.
 const KINK_ERROR: f64 = 0.03;
-/// A strong kink may exceed the aim by this factor at most. Beyond, convergence is too irregular for the floor.
-const KINK_SLACK: f64 = 10.0;
+/// Its effect on a result may be this part of the aim.
+pub(crate) const KINK_SHARE: f64 = 0.5;
 /// Convergence is irregular past kinks, and over the few steps of a pass of order 5. They have this floor.
 const IRREGULAR_FLOOR: f64 = 1.0;
 /// An error of so many roundings must be within the aim, or rounding would decide the steps: of an
@@ -96,6 +99,14 @@ pub(crate) const LEAST_HORIZON: f64 = 1e-3;
 pub(crate) const OVERSHOOT: f64 = 1.1;
 /// Where the equations are singular at that moment, a step goes only this part of the way.
 pub(crate) const APPROACH: f64 = 0.6;
+/// A jump of a load or a source with the temperature is spread over this many aims on each side, and at least
+/// this part of the temperature, far above its rounding.
+pub(crate) const BAND: f64 = 0.3;
+pub(crate) const LEAST_BAND: f64 = 1e-12;
+/// The relative step of a difference quotient in the temperature. It only steers Newton's method.
+pub(crate) const DIFFERENCE: f64 = 1e-7;
+/// The rate of a temperature is taken over this last part of a step.
+pub(crate) const RECENT: f64 = 0.1;
 /// A round core is closed once its radius is this times the root of the aim, relative to its layer,
 /// and the time left this times the root of the aim, relative to the time. Both the time that is
 /// then extrapolated and the heat that is dropped go as the square of the radius.
@@ -239,11 +250,6 @@ impl Accuracy {
     /// of the aim, so that the passes see it.
     pub(crate) fn most_kink_slack(self) -> f64 {
         (KINK_ERROR / self.aim.sqrt()).max(1.0)
-    }
-
-    /// The same, however strong the kink is.
-    pub(crate) fn strong_kink_slack(self) -> f64 {
-        self.most_kink_slack().min(KINK_SLACK)
     }
 
     /// The first step of a run. A load that starts at once raises the surface as the root of the time, and

@@ -6,7 +6,7 @@ use crate::{
     diagnostic::Mistake,
     formula::{Program, Variable},
     input::document::{Item, Section},
-    schema::{Bound, FaceLoads, Quantity, Reader, Variables},
+    schema::{Bound, FaceLoads, Quantity, Reader, Variables, temperature_switches},
     units::Kind,
 };
 
@@ -154,7 +154,9 @@ fn load((quantity, breakpoints): (Quantity, Vec<f64>)) -> Load {
                     _ => time,
                 })
             };
+            let temperatures = temperature_switches(&formula).unwrap_or_default();
             Load::from_fn_with_breakpoints(value, breakpoints)
+                .with_temperature_breakpoints(temperatures)
         }
         _ => quantity.into_curve(breakpoints).into(),
     }

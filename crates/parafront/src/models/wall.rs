@@ -11,7 +11,10 @@ use crate::{
     front::{self, Keys, Stack, WallCase},
     input::document::{Item, Section, Value},
     limits,
-    schema::{Bound, MATERIAL_KEYS, Quantity, Reader, Variables, check_name, initial_phase},
+    schema::{
+        Bound, MATERIAL_KEYS, Quantity, Reader, Variables, check_name, initial_phase,
+        temperature_switches,
+    },
     units::Kind,
 };
 
@@ -223,5 +226,7 @@ fn source(item: &Item, reader: &Reader<'_>) -> Result<Source, Mistake> {
             _ => temperature,
         })
     };
-    Ok(Source::from_fn_with_breakpoints(value, breakpoints))
+    let temperatures = temperature_switches(&formula).unwrap_or_default();
+    Ok(Source::from_fn_with_breakpoints(value, breakpoints)
+        .with_temperature_breakpoints(temperatures))
 }

@@ -13,7 +13,7 @@ mod times;
 pub(crate) use bound::Bound;
 pub(crate) use case::Case;
 pub(crate) use names::{check_name, named};
-pub(crate) use quantity::Quantity;
+pub(crate) use quantity::{Quantity, temperature_switches};
 pub(crate) use reader::Reader;
 pub(crate) use scope::Variables;
 pub(crate) use thermal::{FaceLoads, LoadKey, MATERIAL_KEYS, initial_phase, material_key};

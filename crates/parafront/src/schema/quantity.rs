@@ -14,7 +14,7 @@ use crate::{
 
 /// A formula of time is held to its bound at this many even intervals before a run.
 const CHECKED_TIMES: usize = 1000;
-/// The branches of a property's formula are found up to this temperature, in kelvin, unless there are more.
+/// The branches of a formula are found up to this temperature, in kelvin, unless there are more.
 const HOTTEST: f64 = 1e6;
 const MOST_SWITCHES: usize = 1000;
 
@@ -40,6 +40,12 @@ impl Quantity {
             }
         }
     }
+}
+
+/// The temperatures at which a formula jumps, bends or peaks, unless they are too many.
+pub(crate) fn temperature_switches(formula: &Formula) -> Option<Vec<f64>> {
+    let switches = formula.switching_values(Variable::Unknown(0), 0.0, HOTTEST);
+    switches.filter(|switches| switches.len() <= MOST_SWITCHES)
 }
 
 impl Reader<'_> {
@@ -80,7 +86,11 @@ impl Reader<'_> {
         let Some(mut table) = self.table(item, Argument::Depth, kind, bound)? else {
             let formula = self.formula(item, kind, &|variable| variable == depth)?;
             self.check_in_time(item, &formula, &[], bound)?;
-            return Ok(Quantity::Formula(formula).into_curve(Vec::new()));
+            let bounded = Some(span).filter(|span| span.end().is_finite());
+            let switches = bounded
+                .and_then(|span| formula.switching_values(depth, *span.start(), *span.end()));
+            let switches = switches.filter(|switches| switches.len() <= MOST_SWITCHES);
+            return Ok(Quantity::Formula(formula).into_curve(switches.unwrap_or_default()));
         };
         let (top, bottom) = span.into_inner();
         if bottom.is_finite() {
@@ -116,17 +126,14 @@ impl Reader<'_> {
         }
         let formula = self.formula(item, kind, &|variable| variable == Variable::Unknown(0))?;
         self.check_in_time(item, &formula, &[], bound)?;
-        let switches = formula.switching_arguments(0.0, HOTTEST);
-        Ok(
-            match switches.filter(|switches| switches.len() <= MOST_SWITCHES) {
-                Some(switches) => Quantity::Formula(formula).into_curve(switches),
-                // The solver then looks for them, near the temperatures that it meets.
-                None => {
-                    let program = Program::new([&formula]);
-                    Curve::from_fn(move |temperature| program.value(|_| temperature))
-                }
-            },
-        )
+        Ok(match temperature_switches(&formula) {
+            Some(switches) => Quantity::Formula(formula).into_curve(switches),
+            // The solver then looks for them, near the temperatures that it meets.
+            None => {
+                let program = Program::new([&formula]);
+                Curve::from_fn(move |temperature| program.value(|_| temperature))
+            }
+        })
     }
 
     /// The times that steps should land on because of this formula.

@@ -286,6 +286,7 @@ impl Medium {
     pub(crate) fn nearby_enthalpies(&self) -> impl FnMut(f64) -> [f64; 2] {
         let mut piece = &self.pieces[0];
         let mut span = 0.0..0.0;
+        #[inline(always)]
         move |potential| {
             if !span.contains(&potential) {
                 let index = self.joints.partition_point(|&joint| joint <= potential);

@@ -6,6 +6,8 @@ use crate::{Curve, Error};
 
 /// A closure is read from this fraction of the starting temperature to its reciprocal.
 const RANGE: f64 = 1e-3;
+/// Reading stops where it has changed by this factor, well before an exponential overflows.
+const ABSURD: f64 = 1e40;
 /// A table that goes down to this fraction of it is meant to hold down to 0 K.
 const AS_GOOD_AS_ZERO: f64 = 1e-4;
 /// A closure is read in spans of this ratio, each with so many samples: one to 0.1 % of the temperature.
@@ -135,7 +137,15 @@ impl Property {
 /// The pieces from `start` in the direction of `ratio`, and last a constant one for all beyond. The
 /// curve may have its `own` samples, which find all its peaks.
 fn outwards(curve: &Curve, start: f64, ratio: f64, own: Option<&[f64]>) -> Vec<Piece> {
-    let function = |temperature| Allowed::Positive.or_nan(curve.value(temperature));
+    let first = curve.value(start);
+    let function = |temperature| {
+        let value = Allowed::Positive.or_nan(curve.value(temperature));
+        if (ABSURD.recip()..ABSURD).contains(&(value / first)) {
+            value
+        } else {
+            f64::NAN
+        }
+    };
     let is_table = curve.table_span().is_some();
     // A table needs spans only to keep the rounding of a long row from its other end.
     let ratio = if is_table { ratio.powi(8) } else { ratio };

@@ -44,12 +44,21 @@ impl Comparison<'_> {
     ///
     /// It is the greatest of: the last change; the change before it, reduced by what a pass is meant to
     /// gain, in case the last was small by chance; a part of the aim; and the defect in the energy.
-    fn estimate(&self, Measure { value, scale }: Measure, earlier: [Option<f64>; 2]) -> Estimate {
+    fn estimate(
+        &self,
+        Measure {
+            value,
+            scale,
+            per_heat,
+        }: Measure,
+        earlier: [Option<f64>; 2],
+    ) -> Estimate {
         let error = match earlier {
             [first, Some(second)] if self.earlier.is_some() => {
                 let change_before = first.map_or(0.0, |first| (second - first).abs());
                 let change = (value - second).abs().max(change_before / REFINEMENT);
                 let floor = self.last.floor.max(SAFETY * self.last.defect) * scale;
+                let floor = floor.max(SAFETY * self.last.defect * self.last.flowed * per_heat);
                 (SAFETY * change).max(floor).max(ROUNDING * value.abs())
             }
             _ => f64::INFINITY,
@@ -75,7 +84,14 @@ impl Comparison<'_> {
 
     fn time(&self, value: f64, earlier: [Option<f64>; 2]) -> Estimate {
         let scale = value;
-        self.estimate(Measure { value, scale }, earlier)
+        self.estimate(
+            Measure {
+                value,
+                scale,
+                per_heat: 0.0,
+            },
+            earlier,
+        )
     }
 
     fn event(&self, index: usize) -> Event {

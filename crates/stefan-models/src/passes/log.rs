@@ -35,6 +35,8 @@ pub(crate) enum Quantity {
 pub(super) struct Measure {
     pub(super) value: f64,
     pub(super) scale: f64,
+    /// Its change if a unit of heat were missing from it alone, or 0 if that is not known.
+    pub(super) per_heat: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -248,7 +250,21 @@ impl<'a> Log<'a> {
     }
 
     pub(crate) fn set(&mut self, quantity: Quantity, value: f64, scale: f64) {
-        self.pass.values.insert(quantity, Measure { value, scale });
+        self.pass.values.insert(
+            quantity,
+            Measure {
+                value,
+                scale,
+                per_heat: 0.0,
+            },
+        );
+    }
+
+    /// Says how far a unit of heat would move a front that has been set.
+    pub(crate) fn set_per_heat(&mut self, quantity: Quantity, per_heat: f64) {
+        if let Some(measure) = self.pass.values.get_mut(&quantity) {
+            measure.per_heat = per_heat;
+        }
     }
 
     pub(crate) fn set_wall_outputs(&mut self, counts: [usize; 3]) {

@@ -9,7 +9,7 @@ use keller_box::engine::Trial;
 
 use super::law::WallLaw;
 use super::setup::Place;
-use crate::tuning::{AT_END, INSIDE};
+use crate::tuning::{AT_END, INSIDE, KINK_SHARE};
 
 impl WallLaw<'_> {
     /// The least and the greatest potential at the ends of an element, before and after a step.
@@ -90,10 +90,12 @@ impl WallLaw<'_> {
         let time_left = (self.next_readout - self.clock.time(trial.end_time)).max(0.0);
         let diffused = (time_left / greatest).sqrt();
         let distance = diffused.max(self.distance_to_results(trial, index, positions));
-        let strength = greatest / least - 1.0;
-        let of_any_kink = (diffused / own_width).clamp(1.0, self.accuracy.strong_kink_slack());
-        let of_this_kink = distance / (own_width * strength.max(f64::MIN_POSITIVE));
-        Some(of_any_kink.max(of_this_kink.min(self.accuracy.most_kink_slack())))
+        // The influence function varies over the segment, and early errors have the horizon's slack already.
+        let reached = (self.clock.time(trial.end_time) / least).sqrt();
+        let distance = distance.min(width).min(reached);
+        let strength = (greatest / least - 1.0).max(f64::MIN_POSITIVE);
+        let slack = KINK_SHARE * distance / (own_width * strength);
+        Some(slack.clamp(1.0, self.accuracy.most_kink_slack()))
     }
 
     /// From the part of a segment between two `positions` to the nearest place where a result is read.

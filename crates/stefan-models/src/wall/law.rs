@@ -13,16 +13,13 @@ use keller_box::engine::{
     Breaks, Ends, Equations, Instant, Law, Number, Points, Side, Terms, Trial, Trigger,
 };
 
-use super::layout::{JointKind, Layout, Segment};
+use super::layout::{Joint, JointKind, Layout, Segment};
 use super::scales::Scales;
 use super::setup::{Setup, Stratum};
 use super::triggers::Watch;
 use crate::material::Medium;
 use crate::passes::Clock;
 use crate::tuning::{Accuracy, INTERPOLATION, JUMP_TIME, LEAST_SPAN};
-
-/// The relative step of a difference quotient in the temperature. It only steers Newton's method.
-const DIFFERENCE: f64 = 1e-7;
 
 pub(super) struct WallLaw<'a> {
     pub(super) setup: &'a Setup,
@@ -31,9 +28,9 @@ pub(super) struct WallLaw<'a> {
     pub(super) clock: Clock,
     pub(super) scales: Scales,
     pub(super) watches: Vec<Watch>,
-    /// For each joint, the jump that its condition made at the clock's origin, and the time over which
+    /// For each joint, the jumps that its two conditions made at the clock's origin, and the time over which
     /// jumps are spread. Newton's method cannot cross a melting range in one step, however short.
-    pub(super) jumps: Vec<f64>,
+    pub(super) jumps: Vec<[f64; 2]>,
     pub(super) jump_time: f64,
     /// The time at which a result is next read.
     pub(super) next_readout: f64,
@@ -90,28 +87,36 @@ impl<'a> WallLaw<'a> {
         potential.chain(rise, slope)
     }
 
-    fn remaining_jump(&self, joint: usize, elapsed: f64) -> f64 {
-        match self.jumps[joint] {
+    fn remaining_jumps(&self, joint: usize, elapsed: f64) -> [f64; 2] {
+        self.jumps[joint].map(|jump| match jump {
             0.0 => 0.0,
-            jump => jump * (-elapsed / self.jump_time).exp(),
-        }
+            _ => jump * (-elapsed / self.jump_time).exp(),
+        })
     }
 
     /// Whether an imposed temperature jumped at the clock's origin by more than a history would show.
     pub(super) fn has_jumped(&self) -> bool {
         let shown = INTERPOLATION * self.scales.span;
-        let is_large = |(index, jump): (usize, &f64)| match self.layout.joints[index].kind {
-            JointKind::Face => {
-                let segment = index.min(self.layout.segments.len() - 1);
-                jump.abs() > shown * self.scales.segments[segment].conductivity
-            }
-            _ => jump.abs() > shown,
-        };
+        let is_large =
+            |(index, [jump, below]): (usize, &[f64; 2])| match self.layout.joints[index].kind {
+                JointKind::Face => {
+                    let segment = index.min(self.layout.segments.len() - 1);
+                    jump.abs() > shown * self.scales.segments[segment].conductivity
+                }
+                JointKind::Front => {
+                    let is_shown = |jump: f64, segment: usize| {
+                        jump.abs() > INTERPOLATION * self.scales.segments[segment].unknown
+                    };
+                    is_shown(*jump, index - 1) || is_shown(*below, index)
+                }
+                JointKind::Receding => *jump != 0.0,
+                _ => jump.abs() > shown,
+            };
         let is_young = |segment: &Segment| segment.newborn_until > self.clock.origin;
         self.jumps.iter().enumerate().any(is_large) || self.layout.segments.iter().any(is_young)
     }
 
-    /// Measures the jumps of the held faces and the perfect contacts from the present state.
+    /// Measures the jumps of the imposed temperatures and the perfect contacts from the present state.
     pub(super) fn measure_jumps(&mut self, at: &Instant<'_>, horizon: f64) {
         let end = |index: usize, side: Side| {
             let potential = self.potential_of(at, index, at.end(index, side, 0));
@@ -126,6 +131,18 @@ impl<'a> WallLaw<'a> {
                 let held = self.imposed_temperature(0.0, side)?;
                 Some(end(segment, side)? - medium.potential(held - medium.origin))
             }
+            // A layer may be above its ablation temperature when the one over it is gone.
+            JointKind::Receding => {
+                let ablates = self.stratum(0).ablation?.potential;
+                let is_from_there = self.layout.segments[0].offset == ablates;
+                let excess = end(0, Side::Left)? - ablates;
+                let jump = if is_from_there {
+                    at.end(0, Side::Left, 0)
+                } else {
+                    excess
+                };
+                (excess > self.accuracy.aim * self.scales.segments[0].potential).then_some(jump)
+            }
             JointKind::Interface if self.stratum(index - 1).contact_resistance == 0.0 => {
                 let above = self
                     .medium(index - 1)
@@ -136,7 +153,19 @@ impl<'a> WallLaw<'a> {
             _ => None,
         };
         let joints = 0..self.layout.joints.len();
-        self.jumps = joints.map(|index| jump(index).unwrap_or(0.0)).collect();
+        let jumps = |index: usize| match self.layout.joints[index] {
+            // Only a front that is there from the start can lie on a jump of the initial temperature.
+            Joint {
+                kind: JointKind::Front,
+                event: None,
+                ..
+            } => [
+                at.end(index - 1, Side::Right, 0),
+                at.end(index, Side::Left, 0),
+            ],
+            _ => [jump(index).unwrap_or(0.0), 0.0],
+        };
+        self.jumps = joints.map(jumps).collect();
         self.jump_time = (JUMP_TIME * self.accuracy.aim * horizon).max(f64::MIN_POSITIVE);
     }
 
@@ -150,32 +179,15 @@ impl<'a> WallLaw<'a> {
             let potential = medium.potential(held - medium.origin);
             // Rounding can put a newborn film's face back across the melting point.
             let is_undone = time <= segment.newborn_until && segment.wrong_sign() * potential > 0.0;
-            let jump = self.remaining_jump(index + side as usize, at.time);
+            let jump = self.remaining_jumps(index + side as usize, at.time)[0];
             return self.end_potential(at, index, side)
                 - if is_undone { 0.0 } else { potential + jump };
         }
         let rise = self.end_rise(at, index, side);
-        let load = of_rise(rise, medium.origin, |rise| {
-            face.net_flux(time, medium.origin, rise)
-        });
+        let load = self.face_load(side, time, medium.origin, rise);
         let depth = self.layout.joint(index, side).depth(|i| at.s[i]);
         side.outward() * at.flux(index, side)[0] - self.setup.area(depth) * load
     }
-}
-
-/// A function of the temperature's `rise` above `origin`, with its derivative if that is needed.
-#[inline(always)]
-fn of_rise<const D: usize>(
-    rise: Number<D>,
-    origin: f64,
-    function: impl Fn(f64) -> f64,
-) -> Number<D> {
-    let value = function(rise.value());
-    if D == 0 {
-        return value.into();
-    }
-    let step = DIFFERENCE * origin;
-    rise.chain(value, (function(rise.value() + step) - value) / step)
 }
 
 impl<const D: usize> Equations<D> for WallLaw<'_> {
@@ -219,7 +231,12 @@ impl<const D: usize> Equations<D> for WallLaw<'_> {
             let [rise, slope] = medium.rise(potential.value());
             let depth = top + xi * width;
             let power = |rise| source.value(depth.value(), time, medium.origin + rise);
-            let power = of_rise(potential.chain(rise, slope), medium.origin, power);
+            let power = self.of_rise(
+                potential.chain(rise, slope),
+                medium.origin,
+                source.temperature_breakpoints(),
+                power,
+            );
             *term = width * self.setup.area(depth) * power;
         }
     }
@@ -238,11 +255,12 @@ impl<const D: usize> Equations<D> for WallLaw<'_> {
                     at.u(0, Side::Left)[0]
                 } else {
                     self.end_potential(at, 0, Side::Left) - ablates
-                };
+                } - self.remaining_jumps(0, at.time)[0];
             }
             JointKind::Front => {
-                residuals[0] = at.u(index - 1, Side::Right)[0];
-                residuals[1] = at.u(index, Side::Left)[0];
+                let [above, below] = self.remaining_jumps(index, at.time);
+                residuals[0] = at.u(index - 1, Side::Right)[0] - above;
+                residuals[1] = at.u(index, Side::Left)[0] - below;
             }
             JointKind::Marker(_) => {
                 residuals[0] = self.end_potential(at, index - 1, Side::Right)
@@ -257,7 +275,7 @@ impl<const D: usize> Equations<D> for WallLaw<'_> {
                 let drop = (self.medium(upper).origin - self.medium(index).origin)
                     + (self.end_rise(at, upper, Side::Right)
                         - self.end_rise(at, index, Side::Left));
-                residuals[0] = drop + resistance * flux - self.remaining_jump(index, at.time);
+                residuals[0] = drop + resistance * flux - self.remaining_jumps(index, at.time)[0];
                 residuals[1] = flux - at.flux(index, Side::Left)[0];
             }
         }
@@ -324,6 +342,16 @@ impl Law for WallLaw<'_> {
             breaks
                 .levels
                 .extend(kinks.map(|kink| (kink - segment.offset) * per_potential));
+            if let Some(source) = &self.stratum(region).source {
+                let medium = self.medium(region);
+                let level = |temperature: &f64| {
+                    (medium.potential(temperature - medium.origin) - segment.offset) * per_potential
+                };
+                breaks
+                    .levels
+                    .extend(source.temperature_breakpoints().iter().map(level));
+                breaks.levels.sort_unstable_by(f64::total_cmp);
+            }
             let depths = self.stratum(region).source_breaks.iter();
             breaks
                 .positions

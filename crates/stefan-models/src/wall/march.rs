@@ -181,6 +181,7 @@ impl Run<'_, '_> {
         self.update_rests();
         self.drop_ablated_thresholds();
         self.refit_lags();
+        self.approach_windows()?;
         let steps = self.engine.accepted_steps();
         let flow = self.look_ahead()?;
         let is_same_engine = self.engine.accepted_steps() == steps;

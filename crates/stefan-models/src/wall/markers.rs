@@ -237,7 +237,7 @@ impl Run<'_, '_> {
         let mut draft = self.draft();
         draft.split(segment, position, JointKind::Marker(Marker { level, drag }))?;
         if draft.width(segment) > 0.0 && draft.width(segment + 1) > 0.0 {
-            self.law.jumps.insert(segment + 1, 0.0);
+            self.law.jumps.insert(segment + 1, [0.0; 2]);
             self.recut(draft)?;
         }
         Ok(())

@@ -21,5 +21,6 @@ mod setup;
 mod start;
 mod transitions;
 mod triggers;
+mod windows;
 
 pub(crate) use setup::Setup;

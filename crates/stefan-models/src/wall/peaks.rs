@@ -4,6 +4,7 @@ use keller_box::engine::{Engine, Instant, Side, find_peak};
 
 use super::law::WallLaw;
 use super::setup::Place;
+use crate::tuning::OVERSHOOT_ERRORS;
 
 /// A step is sampled at this many intervals before it is searched.
 const INTERVALS: usize = 4;
@@ -14,17 +15,24 @@ const NEAR_END: f64 = 1e-4;
 pub(super) struct Peak {
     pub(super) value: f64,
     pub(super) time: f64,
+    /// What was taken off it, as the error of a loosened step.
+    pub(super) doubt: f64,
 }
 
 impl Peak {
     const NONE: Self = Self {
         value: f64::NEG_INFINITY,
         time: 0.0,
+        doubt: 0.0,
     };
 
     fn note(&mut self, value: f64, time: f64) {
         if value > self.value {
-            *self = Self { value, time };
+            *self = Self {
+                value,
+                time,
+                doubt: 0.0,
+            };
         }
     }
 
@@ -37,6 +45,7 @@ impl Peak {
         doubt: f64,
         read: impl Fn(&Instant<'_>) -> f64,
     ) {
+        let before = self.value;
         let at = |fraction: f64| read(&engine.within_last_step(fraction)) - doubt;
         let fraction_of = |sample: usize| sample as f64 / INTERVALS as f64;
         let samples: [f64; INTERVALS + 1] = std::array::from_fn(|sample| at(fraction_of(sample)));
@@ -60,6 +69,9 @@ impl Peak {
             );
         }
         self.note(samples[INTERVALS], law.clock.time(engine.time()));
+        if self.value > before {
+            self.doubt = doubt;
+        }
     }
 }
 
@@ -98,7 +110,7 @@ impl Peaks {
     /// Takes in the last step of an engine.
     pub(super) fn follow(&mut self, law: &WallLaw<'_>, engine: &Engine) {
         let start = engine.within_last_step(0.0);
-        let beyond_aim = (engine.noise() - 1.0) * law.accuracy.aim;
+        let beyond_aim = OVERSHOOT_ERRORS * (engine.noise() - 1.0) * law.accuracy.aim;
         for (place, peak) in &mut self.temperatures {
             if !law.exists(&start, *place) {
                 continue;

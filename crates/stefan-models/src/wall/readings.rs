@@ -21,7 +21,7 @@ impl WallLaw<'_> {
         self.layout.segments[segment].potential(self.width(at, segment), u)
     }
 
-    fn temperature_of(&self, at: &Instant<'_>, segment: usize, u: f64) -> f64 {
+    pub(super) fn temperature_of(&self, at: &Instant<'_>, segment: usize, u: f64) -> f64 {
         self.medium(segment)
             .temperature(self.potential_of(at, segment, u))
     }
@@ -194,7 +194,9 @@ impl WallLaw<'_> {
             (None, _) => {
                 let medium = self.medium(0);
                 let potential = self.potential_of(at, 0, at.end(0, Side::Left, 0));
-                face.net_flux(time, medium.origin, medium.rise(potential)[0])
+                let rise = medium.rise(potential)[0].into();
+                self.face_load::<0>(Side::Left, time, medium.origin, rise)
+                    .value()
             }
         }
     }

@@ -2,6 +2,7 @@
 
 use keller_box::engine::Side;
 
+use super::layout::JointKind;
 use super::march::{Flow, Run};
 use super::setup::{Model, Place};
 use crate::passes::{Observed, Quantity, present};
@@ -45,6 +46,15 @@ impl Run<'_, '_> {
             row[0],
             if is_extinct { 0.0 } else { row[0].max(missed) },
         );
+        // A front that holds a small part of the heat may take up all that the balance lacks.
+        let per_heat: Vec<f64> = (0..law.layout.segments.len())
+            .filter(|&index| law.layout.joints[index].kind == JointKind::Front && !is_extinct)
+            .filter_map(|index| {
+                Some((law.stratum(index).fusion? * setup.area_at(law.depth(&at, index))).recip())
+            })
+            .collect();
+        self.log
+            .set_per_heat(Quantity::Front, per_heat.last().copied().unwrap_or(0.0));
         self.log.set(
             Quantity::SurfaceTemperature,
             row[1],
@@ -73,6 +83,10 @@ impl Run<'_, '_> {
         for (index, joint) in law.layout.fronts().enumerate() {
             let depth = joint.depth(|i| at.scalar(i)).max(0.0);
             self.log.set(Quantity::MeltingFront(index), depth, depth);
+            self.log.set_per_heat(
+                Quantity::MeltingFront(index),
+                per_heat.get(index).copied().unwrap_or(0.0),
+            );
         }
         let back = (Quantity::BackTemperature, Place::Face(Side::Right));
         let probes = (0..)
@@ -108,11 +122,18 @@ impl Run<'_, '_> {
             .chain((0..).map(Quantity::PeakTemperature));
         for (quantity, &(place, peak)) in quantities.zip(&self.peaks.temperatures) {
             if peak.value.is_finite() {
-                self.log.set(quantity, peak.value, span);
+                let scale = span + peak.doubt / law.accuracy.floor(false);
+                self.log.set(quantity, peak.value, scale);
             }
             // A peak that is imposed, or is only the error on the initial temperature, needs no care.
             let rise = peak.value - law.initial_temperature(place);
-            if rise > law.accuracy.aim.sqrt() * span && !is_held(place) {
+            let is_late = peak.time > law.accuracy.aim.sqrt() * self.log.time();
+            let least = if is_late {
+                law.accuracy.aim
+            } else {
+                law.accuracy.aim.sqrt()
+            };
+            if rise > least * span && !is_held(place) {
                 self.log.add_readout(peak.time);
             }
         }

@@ -164,6 +164,8 @@ pub(crate) struct Setup {
     pub(super) thresholds: Vec<(Place, f64)>,
     /// Whether a temperature in a load varies in time, and so brings its rounding with it.
     pub(super) has_noisy_loads: bool,
+    /// For each face, the rising temperatures at which its loads are not smooth.
+    pub(super) face_levels: [Vec<f64>; 2],
 }
 
 impl Setup {
@@ -240,6 +242,12 @@ impl Setup {
                 .collect(),
             has_noisy_loads: has_varying_temperature(&wall.surface)
                 || has_varying_temperature(&wall.back),
+            face_levels: [&wall.surface, &wall.back].map(|face| {
+                let levels = face
+                    .loads()
+                    .flat_map(|(_, load, _)| load.temperature_breakpoints());
+                crate::curve::sorted(levels.copied()).to_vec()
+            }),
             wall,
         })
     }

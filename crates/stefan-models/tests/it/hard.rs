@@ -177,3 +177,19 @@ fn a_conductivity_that_vanishes_towards_absolute_zero_does_not_loosen_the_steps(
     let front = 3e6 * 916.2 / heat - (potential(ablation) - potential(initial)) / 3e6;
     assert_covers(solve(problem, 1e-3).front(), front, 0.0);
 }
+
+/// A thin plate is uniform, whatever its conductivity.
+#[test]
+fn a_property_that_would_overflow_far_away_is_read_in_no_time() {
+    let solid = Phase::new(1.0, Curve::from_fn(|t| (t / 188.0).exp()));
+    let transition = Transition::new(1.0, 100.0, 400.0);
+    let plate = Ablation::new(
+        Body::Slab { thickness: 1.0 },
+        300.0,
+        transition,
+        solid,
+        Surface::flux(1.0),
+        300.0,
+    );
+    assert_covers(solve(plate, 1e-4).extinction_time(), 200.0, 0.0);
+}

@@ -1,7 +1,8 @@
 //! What happens at the interfaces and the back of a wall.
 
 use stefan_models::{
-    Curve, InitialPhase, Layer, Material, Melting, Phase, Probe, Shape, Solver, Surface, Wall,
+    Curve, InitialPhase, Layer, Load, Material, Melting, Phase, Probe, Shape, Solver, Source,
+    Surface, Wall,
 };
 
 use crate::support::{assert_covers, solve};
@@ -89,4 +90,69 @@ fn an_event_just_before_a_landing_is_not_put_off_to_it() {
     let solution = solve(wall.with_threshold(Probe::Surface, 301.0), 1e-6);
     let time = solution.wall().unwrap().threshold_times()[0].unwrap();
     assert!((time.value - exact).abs() < 1e-8, "{time}");
+}
+
+#[test]
+fn a_molten_band_with_a_jump_at_each_front_cools_and_freezes() {
+    let band = |x: f64| if 0.4 < x && x <= 0.41 { 400.0 } else { 290.0 };
+    let initial = Curve::from_fn_with_breakpoints(band, [0.4, 0.41]);
+    let layers = [Layer::new(1.0, unit_material(300.0))];
+    let solution = solve(
+        Wall::new(Shape::Slab, initial, layers, Surface::insulated(), 5.0),
+        1e-4,
+    );
+    assert_covers(
+        solution.surface_temperature(),
+        290.0 + 0.01 * (110.0 + 10.0),
+        1e-9,
+    );
+}
+
+/// A uniform body warms by 1 K/s, but a hundred times more slowly over a tenth of a kelvin.
+#[test]
+fn no_step_passes_over_a_narrow_window_of_temperature() {
+    let window = [350.0, 350.1];
+    let power = move |temperature: f64| {
+        if window[0] < temperature && temperature < window[1] {
+            0.01
+        } else {
+            1.0
+        }
+    };
+    let layer = || Layer::new(1.0, Material::new(1.0, Phase::new(1.0, 1e9)));
+    let source = Source::from_fn(move |_, _, temperature| power(temperature))
+        .with_temperature_breakpoints(window);
+    let load = Load::from_fn(move |_, temperature| power(temperature))
+        .with_temperature_breakpoints(window);
+    for (layer, surface) in [
+        (layer().with_source(source), Surface::insulated()),
+        (layer(), Surface::flux(load)),
+    ] {
+        let solution = solve(Wall::new(Shape::Slab, 300.0, [layer], surface, 100.0), 1e-4);
+        assert_covers(solution.surface_temperature(), 390.1, 1e-6);
+    }
+}
+
+#[test]
+fn a_flux_that_switches_itself_off_holds_the_surface_there() {
+    let thermostat = Load::from_fn(|_, temperature| if temperature < 350.0 { 100.0 } else { 0.0 });
+    let surface = Surface::flux(thermostat.with_temperature_breakpoints([350.0]));
+    let layers = [Layer::new(1.0, Material::new(1.0, Phase::new(1.0, 1.0)))];
+    let solution = solve(Wall::new(Shape::Slab, 300.0, layers, surface, 20.0), 1e-4);
+    assert_covers(solution.wall().unwrap().back_temperature(), 350.0, 1e-9);
+}
+
+/// All that comes in goes to warming each layer to its own ablation temperature, and to ablating it.
+#[test]
+fn a_layer_may_be_above_its_ablation_temperature_when_it_is_exposed() {
+    let layer = |thickness, temperature| {
+        Layer::new(thickness, Material::new(1000.0, Phase::new(1000.0, 1.0)))
+            .with_ablation(temperature, 1e6)
+    };
+    let layers = [layer(0.001, 1300.0), layer(0.01, 500.0)];
+    let solution = solve(
+        Wall::new(Shape::Slab, 300.0, layers, Surface::flux(1e6), 100.0),
+        1e-5,
+    );
+    assert_covers(solution.extinction_time(), 14.0, 0.0);
 }
