@@ -28,8 +28,8 @@ const FIRST_FRACTION: f64 = 1e-6;
 const MAX_EXTRAPOLATION: f64 = 2.0;
 /// However early a step is, it is held to this relative error.
 pub(super) const LOOSEST: f64 = 3e-3;
-/// A step that is less than this part of the way to the horizon is loosened in proportion, as an early one
-/// is. What it gets wrong is confined to the distance that it diffuses, and has faded by then.
+/// Among kinks, a step that is less than this part of the way to the horizon is loosened in proportion.
+/// What it gets wrong is confined to the distance that it diffuses, and has faded by then.
 const CRAWL: f64 = 1e-4;
 /// Among kinks, ever shorter steps only amplify the noise. A step is given up after so many tries.
 const MAX_SHORTENINGS_AT_KINKS: usize = 10;
@@ -151,11 +151,16 @@ impl Engine {
     fn slack(&self) -> [f64; 2] {
         let end = self.time + self.trial.size;
         let early = self.horizon / end;
-        let crawling = (CRAWL * (self.horizon - end) / self.trial.size).max(1.0);
+        let crawl = if self.newton.residual.has_kinks {
+            CRAWL
+        } else {
+            0.0
+        };
+        let crawling = (crawl * (self.horizon - end) / self.trial.size).max(1.0);
         let most = self.early_error / self.tolerance;
         // Only the step across the jump itself may be of any accuracy. Errors as large as the solution
         // would otherwise feed on each other.
-        let in_time = if self.has_history {
+        let in_time = if self.has_history || self.limits_first_error {
             early.min(most)
         } else {
             early

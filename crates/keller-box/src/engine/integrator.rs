@@ -19,6 +19,8 @@ pub struct Engine {
     pub(super) horizon: f64,
     /// The most relative error that is allowed before the horizon.
     pub(super) early_error: f64,
+    /// Whether that holds for the first step too.
+    pub(super) limits_first_error: bool,
     pub(super) noise: f64,
     pub(super) step_error: f64,
     pub(super) time: f64,
@@ -82,6 +84,7 @@ impl Engine {
             adapts: true,
             horizon: 0.0,
             early_error: LOOSEST,
+            limits_first_error: false,
             noise: 1.0,
             step_error: 0.0,
             time: 0.0,
@@ -221,12 +224,18 @@ impl Engine {
         self.has_history = false;
         self.horizon = if horizon.is_finite() { horizon } else { 0.0 };
         self.early_error = LOOSEST;
+        self.limits_first_error = false;
     }
 
     /// Until the next restart, loosens the tolerance of no step but the first beyond `error`. This is for
     /// dense output that is read before the horizon.
     pub fn limit_early_error(&mut self, error: f64) {
         self.early_error = error.min(LOOSEST);
+    }
+
+    /// Holds the first step to that limit too. The solution itself must not jump, though its rate may.
+    pub fn limit_first_error(&mut self) {
+        self.limits_first_error = true;
     }
 
     /// The solution at a `fraction` of the last step, or the first values before any step.

@@ -293,6 +293,9 @@ impl Run<'_, '_> {
         // A jump in an imposed temperature is exact in a history, and its layer is too thin to show there.
         if self.log.is_close() && !self.law.has_jumped() {
             self.engine.limit_early_error(INTERPOLATION);
+            if !is_new && time == stretch[0] {
+                self.engine.limit_first_error();
+            }
         }
         if let Some(size) = first_step.filter(|&size| Allowed::Positive.admits(size)) {
             self.engine.limit_step_size(size)?;

@@ -193,3 +193,22 @@ fn a_property_that_would_overflow_far_away_is_read_in_no_time() {
     );
     assert_covers(solve(plate, 1e-4).extinction_time(), 200.0, 0.0);
 }
+
+/// The row on the jump itself is the worst, and the methods page gives its limit.
+#[test]
+fn a_history_holds_just_after_a_brief_pulse_in_a_long_run() {
+    let [on, off] = [100.0, 100.1];
+    let pulse = Curve::from_fn_with_breakpoints(move |t| f64::from(on < t && t <= off), [on, off]);
+    let solution = solve(
+        unit_ablation(Body::HalfSpace, Surface::flux(pulse), 1e4),
+        1e-2,
+    );
+    let rise = |since: f64| 2.0 * (since.max(0.0) / PI).sqrt();
+    for sample in solution.history() {
+        let exact = 1.0 + rise(sample.time - on) - rise(sample.time - off);
+        assert!(
+            (sample.surface_value - exact).abs() < 3e-3 * rise(off - on),
+            "{sample:?}"
+        );
+    }
+}

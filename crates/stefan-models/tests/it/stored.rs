@@ -255,3 +255,11 @@ fn an_unknown_key_is_refused_anywhere() {
     check::<Solver>("/solver");
     check::<Solution>("/solution");
 }
+
+#[test]
+fn a_balance_of_flows_that_cancel_keeps_the_size_of_its_defect() {
+    let stored = json!({"supplied": 0.0, "sensible": 0.25, "latent": 0.0, "least": 1024.0});
+    let energy: stefan_models::EnergyBalance = serde_json::from_value(stored.clone()).unwrap();
+    assert_eq!(energy.defect(), -0.25 / 1024.0);
+    assert_eq!(serde_json::to_value(energy).unwrap(), stored);
+}
