@@ -6,6 +6,7 @@ mod diffusion;
 mod melting;
 mod patterns;
 mod python;
+mod slabs;
 mod walls;
 
 use std::fmt;
@@ -43,6 +44,7 @@ const GROUPS: &[Group] = &[
     ("taxis", taxis),
     ("melting", melting::melting),
     ("ablation", cases::ablation),
+    ("slabs", slabs::slabs),
     ("fronts", cases::fronts),
     ("walls", walls::reference),
     ("weather", walls::years),

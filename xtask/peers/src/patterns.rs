@@ -68,7 +68,7 @@ pub(super) fn patterns() -> Result<Vec<Row>> {
 }
 
 /// The path of the optimised command.
-fn build_command() -> Result<PathBuf> {
+pub(super) fn build_command() -> Result<PathBuf> {
     let output = Command::new(env!("CARGO"))
         .current_dir(xtask::workspace_root())
         .args([
@@ -93,7 +93,7 @@ fn build_command() -> Result<PathBuf> {
 }
 
 /// The time of a whole process.
-fn seconds(command: &mut Command) -> Result<f64> {
+pub(super) fn seconds(command: &mut Command) -> Result<f64> {
     let start = Instant::now();
     let output = command.output()?;
     ensure!(
