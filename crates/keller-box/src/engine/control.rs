@@ -1,8 +1,8 @@
 //! The choice of steps.
 
 use super::adaptation::gauge;
+use super::convergence::Convergence;
 use super::events::Due;
-use super::newton::Convergence;
 use super::radau::MAX_STAGES;
 use super::residual::zeroed;
 use super::step::add_combination;

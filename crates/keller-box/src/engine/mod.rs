@@ -55,6 +55,7 @@ mod adaptation;
 mod basis;
 mod bordered;
 mod control;
+mod convergence;
 mod coupled;
 mod elements;
 mod events;

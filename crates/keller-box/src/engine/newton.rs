@@ -3,6 +3,7 @@
 use linalg_banded::Complex;
 
 use super::bordered::{Factors, equilibrate};
+use super::convergence::{Convergence, Monitor, Next};
 use super::coupled::Coupled;
 use super::jacobian::Jacobian;
 use super::radau::{MAX_STAGES, PerStage};
@@ -10,42 +11,11 @@ use super::residual::{Residual, State, zeroed};
 use super::step::{Step, add_combination};
 use super::{Elements, Law, Trial};
 
-const MAX_ITERATIONS: usize = 18;
-/// The limits are this many times higher once shorter steps have not helped.
-const PATIENCE: usize = 5;
-/// The iteration stops at this fraction of the error allowed in a step. It is small because the end of
-/// a step is far more accurate than its inside, and because what is left upsets the balance.
-const TARGET: f64 = 1e-3;
-/// A correction below this fraction of the target is not worth another evaluation.
-const NEGLIGIBLE: f64 = 1e-2;
-/// Corrections that stop shrinking below this fraction of the allowed error are round-off.
-const STAGNATION: f64 = 0.05;
-/// Among kinks they may be a stale Jacobian's, unless they have fallen to this fraction of the first.
-const CONTRACTED: f64 = 1e-3;
-/// At a slower rate of convergence the Jacobian is taken anew, but only so many times.
-const SLOW_RATE: f64 = 0.5;
-const MAX_JACOBIANS: usize = 3;
-/// The same for the coupled iteration, which also takes them anew until it is within the tolerance.
-const COUPLED_RATE: f64 = 0.2;
-const MAX_COUPLED: usize = 10;
-/// After so many, a correction is halved if it is above this fraction of that from the Jacobian before.
-const UNDAMPED: usize = 4;
-const STUCK: f64 = 0.8;
 /// The fractions of a step at which its defect is measured. They lie between the stages of both methods.
 const CHECKS: [f64; 2] = [0.41, 0.77];
 
 /// The factors of one mode, and room for its right-hand side.
 type Uncoupled<T> = (Factors<T>, Vec<T>);
-
-/// How an iteration ended.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Convergence {
-    /// Each correction was this fraction of the one before.
-    Converged {
-        rate: f64,
-    },
-    Diverged,
-}
 
 #[derive(Clone, Debug)]
 pub(super) struct Newton {
@@ -132,100 +102,50 @@ impl Newton {
         [tolerance, slack]: [f64; 2],
         is_last_resort: bool,
     ) -> Convergence {
-        let patience = if is_last_resort { PATIENCE } else { 1 };
-        let mut jacobians = 0;
-        let mut needs_jacobian = true;
-        let mut is_coupled = false;
-        let mut previous = f64::INFINITY;
-        let mut slowest: f64 = 0.0;
-        let mut first: Option<f64> = None;
-        let mut damping: f64 = 1.0;
-        let mut last_fresh = f64::INFINITY;
+        let mut monitor = Monitor::new(is_last_resort);
         self.residual.has_kinks = false;
         self.evaluate(law, elements, step);
-        for iteration in 0..patience * MAX_ITERATIONS {
-            if needs_jacobian {
-                is_coupled = jacobians > 0 && self.residual.has_kinks;
-                jacobians += 1;
-                let factored = match is_coupled {
-                    true if jacobians <= patience * MAX_COUPLED => {
-                        self.factor_coupled(law, elements, step)
-                    }
-                    false if jacobians <= MAX_JACOBIANS => self.factor(law, elements, step),
-                    _ => break,
-                };
-                if factored.is_err() {
-                    break;
-                }
-            }
-            let solved = if is_coupled {
-                self.coupled
-                    .solve(&mut self.residuals[..step.method.count()])
-            } else {
-                self.solve_modes(step)
+        loop {
+            let factored = match monitor.next(self.residual.has_kinks) {
+                Next::SameJacobian => Ok(()),
+                Next::OneJacobian => self.factor(law, elements, step),
+                Next::JacobianOfEachStage => self.factor_coupled(law, elements, step),
+                Next::GiveUp => return Convergence::Diverged,
             };
+            let count = step.method.count();
+            let solved = factored.and_then(|()| {
+                if monitor.is_coupled() {
+                    self.coupled.solve(&mut self.residuals[..count])
+                } else {
+                    self.solve_modes(step)
+                }
+            });
             if solved.is_err() {
-                break;
+                return Convergence::Diverged;
             }
             self.weigh(law, elements, step, tolerance);
             let size = self.correction_size() / slack;
             if !size.is_finite() {
-                break;
+                return Convergence::Diverged;
             }
-            let rate = if needs_jacobian { 0.0 } else { size / previous };
-            if is_coupled && needs_jacobian {
-                // Newton's method can cycle among kinks.
-                let is_stuck = jacobians > UNDAMPED && size > STUCK * last_fresh;
-                damping = if is_stuck {
-                    0.5 * damping
-                } else {
-                    (2.0 * damping).min(1.0)
-                };
-                last_fresh = size;
-            }
-            let converged = |slowest: f64| Convergence::Converged {
-                rate: if is_coupled {
-                    jacobians as f64 / (patience * MAX_COUPLED) as f64 * SLOW_RATE
-                } else {
-                    slowest
-                },
+            let Some(share) = monitor.share_of(size, self.residual.has_kinks) else {
+                return monitor.converged();
             };
-            if iteration > 0 && size <= NEGLIGIBLE * TARGET {
-                return converged(slowest);
-            }
-            // Past a kink, a stale Jacobian can send the iterate far off. Such a correction is dropped.
-            let is_dropped = rate >= SLOW_RATE && self.residual.has_kinks;
-            if !is_dropped {
-                for (increments, correction) in step.increments.iter_mut().zip(&self.residuals) {
-                    for (increment, correction) in increments.iter_mut().zip(correction) {
-                        *increment -= damping * correction;
-                    }
+            for (increments, correction) in step.increments.iter_mut().zip(&self.residuals) {
+                for (increment, correction) in increments.iter_mut().zip(correction) {
+                    *increment -= share * correction;
                 }
             }
             self.evaluate(law, elements, step);
-            let remaining = if needs_jacobian || rate >= SLOW_RATE {
-                size
-            } else {
-                size * rate / (1.0 - rate)
-            };
-            first = first.or(Some(size));
-            let has_contracted = first.is_some_and(|first| size < CONTRACTED * first);
-            let may_stagnate = is_coupled || has_contracted || !self.residual.has_kinks;
-            let is_round_off = rate >= SLOW_RATE && size <= STAGNATION && may_stagnate;
-            if !is_round_off && size > TARGET {
-                slowest = slowest.max(rate.min(SLOW_RATE));
-            }
-            if iteration > 0 && remaining <= TARGET || is_round_off {
+            if monitor.is_done(self.residual.has_kinks) {
                 let is_finite = |residuals: &Vec<f64>| residuals.iter().sum::<f64>().is_finite();
-                if self.residuals[..step.method.count()].iter().all(is_finite) {
-                    return converged(slowest);
-                }
-                break;
+                return if self.residuals[..count].iter().all(is_finite) {
+                    monitor.converged()
+                } else {
+                    Convergence::Diverged
+                };
             }
-            needs_jacobian = rate >= SLOW_RATE || is_coupled && (size > 1.0 || rate > COUPLED_RATE);
-            previous = size;
         }
-        Convergence::Diverged
     }
 
     /// Finds the residuals, the gains and the flows of all stages.
