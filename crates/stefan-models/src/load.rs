@@ -16,9 +16,24 @@ enum Form {
     OfTime(Curve),
     Coupled {
         function: Arc<dyn Fn(f64, f64) -> f64 + Send + Sync>,
-        breakpoints: Arc<[f64]>,
-        temperatures: Arc<[f64]>,
+        breakpoints: Arc<Breakpoints>,
     },
+}
+
+/// The rising times and temperatures at which a closure is known not to be smooth.
+#[derive(Clone)]
+pub(crate) struct Breakpoints {
+    pub(crate) times: Arc<[f64]>,
+    pub(crate) temperatures: Arc<[f64]>,
+}
+
+impl Breakpoints {
+    pub(crate) fn in_time(times: impl IntoIterator<Item = f64>) -> Arc<Self> {
+        Arc::new(Self {
+            times: sorted(times),
+            temperatures: sorted([]),
+        })
+    }
 }
 
 impl Load {
@@ -34,8 +49,7 @@ impl Load {
     ) -> Self {
         Self(Form::Coupled {
             function: Arc::new(function),
-            breakpoints: sorted(breakpoints),
-            temperatures: sorted([]),
+            breakpoints: Breakpoints::in_time(breakpoints),
         })
     }
 
@@ -46,8 +60,11 @@ impl Load {
         mut self,
         breakpoints: impl IntoIterator<Item = f64>,
     ) -> Self {
-        if let Form::Coupled { temperatures, .. } = &mut self.0 {
-            *temperatures = sorted(breakpoints);
+        if let Form::Coupled {
+            breakpoints: own, ..
+        } = &mut self.0
+        {
+            Arc::make_mut(own).temperatures = sorted(breakpoints);
         }
         self
     }
@@ -55,7 +72,7 @@ impl Load {
     /// Those temperatures, rising.
     pub(crate) fn temperature_breakpoints(&self) -> &[f64] {
         match &self.0 {
-            Form::Coupled { temperatures, .. } => temperatures,
+            Form::Coupled { breakpoints, .. } => &breakpoints.temperatures,
             _ => &[],
         }
     }
@@ -80,7 +97,7 @@ impl Load {
     pub(crate) fn breakpoints(&self) -> &[f64] {
         match &self.0 {
             Form::OfTime(curve) => curve.breakpoints(),
-            Form::Coupled { breakpoints, .. } => breakpoints,
+            Form::Coupled { breakpoints, .. } => &breakpoints.times,
         }
     }
 }

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::curve::sorted;
+use crate::load::Breakpoints;
 
 /// A power per unit volume, in W/m³. A plain number converts into a constant source.
 #[derive(Clone)]
@@ -14,8 +15,7 @@ enum Form {
     Constant(f64),
     Closure {
         function: Arc<dyn Fn(f64, f64, f64) -> f64 + Send + Sync>,
-        breakpoints: Arc<[f64]>,
-        temperatures: Arc<[f64]>,
+        breakpoints: Arc<Breakpoints>,
     },
 }
 
@@ -32,8 +32,7 @@ impl Source {
     ) -> Self {
         Self(Form::Closure {
             function: Arc::new(function),
-            breakpoints: sorted(breakpoints),
-            temperatures: sorted([]),
+            breakpoints: Breakpoints::in_time(breakpoints),
         })
     }
 
@@ -44,8 +43,11 @@ impl Source {
         mut self,
         breakpoints: impl IntoIterator<Item = f64>,
     ) -> Self {
-        if let Form::Closure { temperatures, .. } = &mut self.0 {
-            *temperatures = sorted(breakpoints);
+        if let Form::Closure {
+            breakpoints: own, ..
+        } = &mut self.0
+        {
+            Arc::make_mut(own).temperatures = sorted(breakpoints);
         }
         self
     }
@@ -53,7 +55,7 @@ impl Source {
     /// Those temperatures, rising.
     pub(crate) fn temperature_breakpoints(&self) -> &[f64] {
         match &self.0 {
-            Form::Closure { temperatures, .. } => temperatures,
+            Form::Closure { breakpoints, .. } => &breakpoints.temperatures,
             _ => &[],
         }
     }
@@ -77,7 +79,7 @@ impl Source {
     pub(crate) fn breakpoints(&self) -> &[f64] {
         match &self.0 {
             Form::Constant(_) => &[],
-            Form::Closure { breakpoints, .. } => breakpoints,
+            Form::Closure { breakpoints, .. } => &breakpoints.times,
         }
     }
 }
