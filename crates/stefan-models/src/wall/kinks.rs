@@ -89,7 +89,18 @@ impl WallLaw<'_> {
         let own_width = (width * (positions[1] - positions[0])).max(f64::MIN_POSITIVE);
         let time_left = (self.next_readout - self.clock.time(trial.end_time)).max(0.0);
         let diffused = (time_left / greatest).sqrt();
-        let distance = diffused.max(self.distance_to_results(trial, index, positions));
+        let to_probes = self.distance_to_probes(trial, index, positions);
+        // A probe's peak may be at any time.
+        if to_probes == 0.0 {
+            return Some(1.0);
+        }
+        let to_ends = width * positions[0].min(1.0 - positions[1]);
+        let has_isotherms = !self.setup.wall.isotherms.is_empty();
+        let distance = diffused.max(if has_isotherms {
+            0.0
+        } else {
+            to_probes.min(to_ends)
+        });
         // The influence function varies over the segment, and early errors have the horizon's slack already.
         let reached = (self.clock.time(trial.end_time) / least).sqrt();
         let distance = distance.min(width).min(reached);
@@ -98,12 +109,9 @@ impl WallLaw<'_> {
         Some(slack.clamp(1.0, self.accuracy.most_kink_slack()))
     }
 
-    /// From the part of a segment between two `positions` to the nearest place where a result is read.
-    fn distance_to_results(&self, trial: &Trial<'_>, index: usize, positions: [f64; 2]) -> f64 {
+    /// From the part of a segment between two `positions` to the nearest probe within the wall.
+    fn distance_to_probes(&self, trial: &Trial<'_>, index: usize, positions: [f64; 2]) -> f64 {
         let setup = self.setup;
-        if !setup.wall.isotherms.is_empty() {
-            return 0.0;
-        }
         let scalars = &trial.end[trial.elements.nodes().len()..];
         let top = self.layout.joints[index].depth(|i| scalars[i]);
         let width = self.scales.segments[index].width;
@@ -118,6 +126,6 @@ impl WallLaw<'_> {
                 Place::Face(_) => None,
             });
         let distances = depths.map(|depth| (from - depth).max(depth - to).max(0.0));
-        distances.fold(width * positions[0].min(1.0 - positions[1]), f64::min)
+        distances.fold(f64::INFINITY, f64::min)
     }
 }

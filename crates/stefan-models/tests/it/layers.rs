@@ -156,3 +156,27 @@ fn a_layer_may_be_above_its_ablation_temperature_when_it_is_exposed() {
     );
     assert_covers(solution.extinction_time(), 14.0, 0.0);
 }
+
+/// Under a surface that rises and falls at 1 K/s, the temperature is a difference of Carslaw and Jaeger's
+/// solutions for a ramp, t·4·i²erfc(x/(2√t)).
+#[test]
+fn a_peak_just_after_a_kink_in_the_load_is_found() {
+    let held = Curve::from_table([(0.0, 300.0), (100.0, 400.0), (200.0, 300.0)]).unwrap();
+    let layers = [Layer::new(
+        f64::INFINITY,
+        Material::new(1.0, Phase::new(1.0, 1.0)),
+    )];
+    let wall = Wall::new(
+        Shape::Slab,
+        300.0,
+        layers,
+        Surface::temperature(held),
+        200.0,
+    );
+    let solution = solve(wall.with_probe(0.1), 1e-3);
+    assert_covers(
+        solution.wall().unwrap().peak_temperatures()[0],
+        398.880_972_555,
+        1e-9,
+    );
+}
