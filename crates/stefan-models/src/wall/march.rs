@@ -283,7 +283,8 @@ impl Run<'_, '_> {
         };
         let horizon = self.horizon(self.law.clock);
         self.horizon = horizon;
-        let first_step = first_step.or(self.engine.step_size());
+        // A first step may pass over the layer that a kink in a load starts, unless that is to be read.
+        let first_step = first_step.or(self.engine.step_size().map(|size| size.min(horizon)));
         self.grade_faces()?;
         self.engine.restart(horizon);
         self.law.measure_jumps(&present(&self.engine), horizon);

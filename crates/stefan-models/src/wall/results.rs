@@ -136,13 +136,11 @@ impl Run<'_, '_> {
             if rise > least * span && !is_held(place) {
                 self.log.add_readout(peak.time);
                 // A peak that seems to be on a kink of a load follows it, by the time that heat takes to come.
-                if let Some([start, end]) = setup
-                    .schedule
-                    .stretch(peak.time)
-                    .filter(|own| own[0] == peak.time)
-                {
-                    self.log
-                        .add_readout(start + law.accuracy.aim * (end - start));
+                if let Some([start, end]) = setup.schedule.stretch(peak.time) {
+                    let soon = start + law.accuracy.aim * (end - start);
+                    if peak.time < soon {
+                        self.log.add_readout(soon);
+                    }
                 }
             }
         }
