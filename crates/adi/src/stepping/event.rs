@@ -9,6 +9,8 @@ use crate::{Error, Field, error::require};
 const BRACKET: f64 = 0.01;
 /// Bisection alone would reach round-off in fewer trials than this.
 const MAX_TRIALS: usize = 64;
+/// A measure that is past its value by less than this fraction of its way, at two trials, has stopped there.
+const PLATEAU: f64 = 1e-9;
 
 type Measure = dyn Fn(&[Field]) -> f64 + Send + Sync;
 
@@ -181,9 +183,15 @@ pub(super) fn locate<S: Stepping + ?Sized>(
     let width = BRACKET * solver.control_and_controller().0.tolerance() * whole.step_size;
     let mut before = (time, 1.0);
     let mut was_after = None;
+    // A measure may stay at the value, as a melting temperature does. Only bisection finds where that began.
+    let mut is_on_plateau = false;
     for _ in 0..MAX_TRIALS {
         let gap = after.0 - before.0;
-        let secant = gap * before.1 / (before.1 - after.1);
+        let secant = if is_on_plateau {
+            0.5 * gap
+        } else {
+            gap * before.1 / (before.1 - after.1)
+        };
         let guess = before.0 + secant.max(0.5 * width).min(gap - 0.5 * width);
         if gap <= width || !(before.0 < guess && guess < after.0) {
             break;
@@ -194,6 +202,7 @@ pub(super) fn locate<S: Stepping + ?Sized>(
         }
         let left = remaining(events, solver.trial_fields());
         let is_after = left <= 0.0;
+        is_on_plateau |= is_after && after.1 > -PLATEAU;
         let (moved, kept) = if is_after {
             (&mut after, &mut before)
         } else {
