@@ -37,15 +37,18 @@ impl Run<'_, '_> {
                 | WatchKind::Threshold(..)
                 | WatchKind::Closure(_)
         );
-        if is_of_solution
-            && self.engine.accepted_steps() > 0
-            && value(1.0) > 0.0
-            && value(0.0) <= 0.0
-        {
-            now - (at(1.0).time() - at(find_root(value, 0.0, 1.0)).time())
-        } else {
-            now
+        let [first, last] = [0.0, 1.0].map(value);
+        let has_risen = last > 0.0 && last > 2.0 * first;
+        if !(is_of_solution && has_risen && self.engine.accepted_steps() > 0) {
+            return now;
         }
+        // It may have passed zero so near the start of the step that the polynomial misses it.
+        let fraction = if first <= 0.0 {
+            find_root(value, 0.0, 1.0)
+        } else {
+            0.0
+        };
+        now - (at(1.0).time() - at(fraction).time())
     }
 
     /// Whether a watch is on a face that had no load until now, so that only error can have moved it.
