@@ -52,6 +52,42 @@ impl Formula {
         Some(samples)
     }
 
+    /// The greatest rate in time of the argument of a sine or a cosine, in radians a second; 0 if there is
+    /// none. Arguments that involve the solution do not count, and positions are taken as 1.
+    pub fn fastest_phase(&self, start: f64, end: f64) -> f64 {
+        const INTERVALS: u32 = 64;
+        let mut graph = Graph::default();
+        graph.import(self);
+        let interval = (end - start) / f64::from(INTERVALS);
+        let mut fastest: f64 = 0.0;
+        for node in &self.nodes {
+            let Node::Unary(Unary::Sin | Unary::Cos, argument) = *node else {
+                continue;
+            };
+            let phase = graph.formula(argument);
+            let is_given = |variable| matches!(variable, Variable::Time | Variable::Position(_));
+            if !phase.variables().all(is_given) {
+                continue;
+            }
+            let program = Program::new([&phase]);
+            let at = |index: u32| {
+                let time = start + interval * f64::from(index);
+                program.value(|variable| {
+                    if variable == Variable::Time {
+                        time
+                    } else {
+                        1.0
+                    }
+                })
+            };
+            let rates = (0..INTERVALS).map(|index| (at(index + 1) - at(index)).abs() / interval);
+            fastest = rates
+                .filter(|rate| rate.is_finite())
+                .fold(fastest, f64::max);
+        }
+        fastest
+    }
+
     /// `overall` bounds the node over the whole span.
     pub(super) fn is_resolved(&self, id: usize, bounds: &[Interval], overall: Interval) -> bool {
         use Unary::{Atan, Cos, Cosh, Erf, Erfc, Exp, Ln, Log10, Sin, Sinh, Square, Tan, Tanh};

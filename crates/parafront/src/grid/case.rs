@@ -77,8 +77,9 @@ impl GridCase {
             side: None,
             dimension: axes.intervals.len(),
             breakpoints: reader.breakpoints.clone(),
+            fastest_phase: 0.0,
         };
-        let (stepping, solver) = Stepping::read(top, reader, solver_keys)?;
+        let (mut stepping, solver) = Stepping::read(top, reader, solver_keys)?;
         let equations = Box::new(equations(solver, &mut keys)?);
         let output = top.optional_table("output", &["times", "every", "probes"])?;
         let mut output_times = output.map_or(Ok(Vec::new()), |output| {
@@ -105,6 +106,7 @@ impl GridCase {
             .collect();
         let presentation = equations.presentation(&points);
         keys.breakpoints.extend(&output_times);
+        stepping.resolve_phase(keys.fastest_phase);
         Ok(Self {
             thresholds: top
                 .read("events", |item| {

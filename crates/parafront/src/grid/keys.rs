@@ -24,6 +24,8 @@ const REFINED_TOLERANCES: (f64, f64) = (1e-12, 1e-2);
 const SEARCHED_TIMES: [f64; 3] = [0.13, 0.51, 0.87];
 /// ...and at this value of the fields, at which no factor is likely to vanish.
 const SEARCHED_VALUE: f64 = 0.731;
+/// The radians that a sine of time may pass in one step: under a third of its period.
+const PHASE_PER_STEP: f64 = 2.0;
 const CONTROL_KEYS: [&str; 5] = [
     "atol",
     "step_size",
@@ -44,6 +46,8 @@ pub(crate) struct Keys<'a> {
     pub(super) side: Option<Side>,
     pub(crate) dimension: usize,
     pub(crate) breakpoints: Vec<f64>,
+    /// Of the sines and cosines of time, in radians a second.
+    pub(super) fastest_phase: f64,
 }
 
 /// `[solver]` and `tolerance`: how the time steps are chosen.
@@ -106,6 +110,14 @@ impl Stepping {
         Ok((stepping, solver))
     }
 
+    /// Keeps steps that adapt from spanning whole periods of a term, which would then look constant.
+    pub(super) fn resolve_phase(&mut self, rate: f64) {
+        if rate > 0.0 && self.step_size.is_none() {
+            let longest = PHASE_PER_STEP / rate;
+            self.max_step_size = Some(self.max_step_size.map_or(longest, |own| own.min(longest)));
+        }
+    }
+
     /// Each level of refinement halves the steps with the spacing, so that a convergence study
     /// measures the errors of both. The solvers' errors follow the tolerance, and go as the
     /// square of the steps.
@@ -160,14 +172,55 @@ impl Keys<'_> {
     ) -> Result<Quantity, Mistake> {
         let (quantity, breakpoints) = self.reader.in_time(item, kind, allowed, bound)?;
         self.breakpoints.extend(breakpoints);
+        if let Quantity::Formula(formula) = &quantity {
+            self.note_phases(formula);
+        }
         if let (Quantity::Formula(formula), Some(side)) = (&quantity, self.side) {
             self.check_resolution(item, formula, Some(side));
         }
         Ok(quantity)
     }
 
+    fn note_phases(&mut self, formula: &Formula) {
+        if let Some(end) = self.reader.end_time() {
+            let own = formula.fastest_phase(self.reader.start_time(), end);
+            self.fastest_phase = self.fastest_phase.max(own);
+        }
+    }
+
+    /// Reads what lies on one side.
+    pub(crate) fn on_side<T>(&mut self, side: Side, read: impl FnOnce(&mut Self) -> T) -> T {
+        self.side = Some(side);
+        let outcome = read(self);
+        self.side = None;
+        outcome
+    }
+
+    /// A source that is not averaged exactly, and so draws a warning if it is thinner than a cell.
+    pub(crate) fn sampled_source(&mut self, item: &Item, kind: Kind) -> Result<Function, Mistake> {
+        let quantity = self.quantity(item, kind, &|_| true, Bound::Any)?;
+        if let Quantity::Formula(formula) = &quantity {
+            // A factor in time may be zero whenever the whole is searched.
+            let is_thin = |part: &Formula| self.is_too_thin(part, None);
+            if formula
+                .terms()
+                .iter()
+                .any(|term| is_thin(&term.shape) || is_thin(&term.rest))
+            {
+                self.warn_of_thin_feature(item);
+            }
+        }
+        Ok(self.of_any(quantity))
+    }
+
     /// Warns if a formula that is read at the nodes, of the box or of one side, is thinner than a cell.
     pub(super) fn check_resolution(&self, item: &Item, formula: &Formula, side: Option<Side>) {
+        if self.is_too_thin(formula, side) {
+            self.warn_of_thin_feature(item);
+        }
+    }
+
+    fn is_too_thin(&self, formula: &Formula, side: Option<Side>) -> bool {
         let start = self.reader.start_time();
         let duration = self.reader.end_time().map_or(0.0, |end| end - start);
         let across = side.map(|side| {
@@ -193,9 +246,7 @@ impl Keys<'_> {
         } else {
             1
         };
-        if SEARCHED_TIMES[..times].iter().any(is_thin) {
-            self.warn_of_thin_feature(item);
-        }
+        SEARCHED_TIMES[..times].iter().any(is_thin)
     }
 
     pub(super) fn warn_of_thin_feature(&self, item: &Item) {
@@ -211,6 +262,7 @@ impl Keys<'_> {
         let formula = self.reader.formula(item, Kind::ANY, &|_| true)?;
         self.breakpoints
             .extend(self.reader.breakpoints_of(item, &formula)?);
+        self.note_phases(&formula);
         Ok(formula)
     }
 
@@ -221,13 +273,18 @@ impl Keys<'_> {
         kind: Kind,
         bound: Bound,
     ) -> Result<Function, Mistake> {
+        let quantity = self.quantity(item, kind, &|_| true, bound)?;
+        Ok(self.of_any(quantity))
+    }
+
+    fn of_any(&self, quantity: Quantity) -> Function {
         let is_field = |variable| matches!(variable, Variable::Unknown(_));
-        Ok(match self.quantity(item, kind, &|_| true, bound)? {
+        match quantity {
             Quantity::Formula(formula) if formula.variables().any(is_field) => {
                 functions::of_fields(&formula, self.reader.unknowns().len())
             }
             given => functions::of_quantity(given),
-        })
+        }
     }
 
     /// A number or a formula of position.

@@ -93,10 +93,7 @@ impl Keys<'_> {
         item: &Item,
         bound: Bound,
     ) -> Result<Boundary, Mistake> {
-        self.side = Some(side);
-        let condition = self.read_condition(item, bound);
-        self.side = None;
-        condition
+        self.on_side(side, |keys| keys.read_condition(item, bound))
     }
 
     fn read_condition(&mut self, item: &Item, bound: Bound) -> Result<Boundary, Mistake> {

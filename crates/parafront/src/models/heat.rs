@@ -105,7 +105,7 @@ impl Heat {
             .unwrap_or_default();
         let faces = sides
             .into_iter()
-            .map(|(side, item)| Ok((side, face(item, keys)?)));
+            .map(|(side, item)| Ok((side, keys.on_side(side, |keys| face(item, keys))?)));
         Ok(Self {
             first,
             later,
@@ -178,7 +178,7 @@ fn region(
         region = region.with_initial_phase(phase);
     }
     if let Some(item) = section.optional("source") {
-        region = region.with_source(keys.coupled(item, Kind::HEAT_SOURCE, Bound::Any)?);
+        region = region.with_source(keys.sampled_source(item, Kind::HEAT_SOURCE)?);
     }
     Ok(region)
 }

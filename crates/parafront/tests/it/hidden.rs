@@ -280,3 +280,37 @@ fn what_is_too_thin_and_is_not_averaged_draws_a_warning() {
         }
     }
 }
+
+/// An insulated slab that warms by 1 K for each 1e6 J/m³, and melts at 350 K for 2e8 J/m³.
+fn heated(end_time: f64, source: &str, rest: &str) -> String {
+    format!(
+        "model = 'heat'\nend_time = {end_time}\ngrid = {{ {LINE} }}\n{PROBE}\n{rest}\n\
+         body.initial_temperature = 300\n[[regions]]\ndensity = 1000\nspecific_heat = 1000\n\
+         conductivity = 10\nsource = '{source}'\nmelting = {{ temperature = 350, latent_heat = 2e5 }}"
+    )
+}
+
+/// A hundredth of the run is a whole number of periods.
+#[test]
+fn a_periodic_source_is_not_taken_for_a_constant() {
+    let terms = "initial = 300; diffusivity = 0.001; SOURCE = '0.1*(1 - cos(0.8*pi*t))'";
+    gives(both(250.0, LINE, terms, PROBE), "u.at.p", 325.0, 1e-3);
+    let heat = heated(250.0, "1e5*(1 - cos(0.8*pi*t))", "");
+    gives([heat], "temperature.at.p", 325.0, 1e-3);
+}
+
+#[test]
+fn an_event_on_a_plateau_is_where_that_begins() {
+    let events = "events.melts = { result = 'temperature.at.p', value = 350 }\n\
+                  events.molten = { result = 'liquid_volume', value = 1 }";
+    gives([heated(3000.0, "2e5", events)], "time.melts", 250.0, 1e-4);
+    gives([heated(3000.0, "2e5", events)], "time.molten", 1250.0, 1e-4);
+}
+
+#[test]
+fn a_source_that_is_too_thin_for_heat_draws_a_warning() {
+    let case = heated(100.0, "1e9*exp(-((x - 0.512)/1e-4)^2)*(t < 1)", "");
+    Desk::with(&case)
+        .parafront("run case.toml")
+        .says(0, &["too narrow for the grid"]);
+}
