@@ -345,8 +345,14 @@ impl DropletLaw<'_> {
             radius = 0.0;
             log.add_sample(&row);
         }
-        log.set(Quantity::Front, row[0], row[0].abs());
-        log.set(Quantity::Radius, radius, radius);
+        // It is the square of the radius that errs by a part of its change, which a small radius magnifies.
+        let magnified = if left.is_some() {
+            0.0
+        } else {
+            0.5 * consumed.abs() * problem.radius.powi(2) / radius
+        };
+        log.set(Quantity::Front, row[0], row[0].abs().max(magnified));
+        log.set(Quantity::Radius, radius, radius.max(magnified));
         log.set(
             Quantity::SurfaceTemperature,
             row[1],

@@ -54,7 +54,10 @@ pub(crate) const SAFETY: f64 = 2.0;
 /// No estimate is below this many aims, times the result's scale. It covers passes that
 /// happen to make the same error. `cargo xtask audit` shows the margin that it leaves.
 const FLOOR: f64 = 0.4;
-/// Nor is it below this relative error, which rounding and the tables of the properties leave.
+/// A stop is decided by a flux or by a vanishing width, which err more than temperatures do. Its scale is this
+/// many times its time.
+pub(crate) const STOP_SCALE: f64 = 3.0;
+/// No estimate is below this relative error, which rounding and the tables of the properties leave.
 pub(crate) const ROUNDING: f64 = 2e-13;
 
 /// Just after a jump, a polynomial overshoots by up to so many of its estimated errors. That is no peak.

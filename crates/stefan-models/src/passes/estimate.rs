@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::log::{Measure, Occurrence, Pass, Quantity, nearest};
-use crate::tuning::{NET_HEAT, REFINEMENT, ROUNDING, SAFETY};
-use crate::{Error, Estimate, Event, Solution, Stats, WallResults};
+use crate::tuning::{NET_HEAT, REFINEMENT, ROUNDING, SAFETY, STOP_SCALE};
+use crate::{Error, Estimate, Event, EventKind, Solution, Stats, WallResults};
 
 /// A pass with its estimates.
 pub(super) struct Judged {
@@ -82,8 +82,7 @@ impl Comparison<'_> {
         self.estimate(measure, earlier)
     }
 
-    fn time(&self, value: f64, earlier: [Option<f64>; 2]) -> Estimate {
-        let scale = value;
+    fn time(&self, value: f64, scale: f64, earlier: [Option<f64>; 2]) -> Estimate {
         self.estimate(
             Measure {
                 value,
@@ -102,9 +101,14 @@ impl Comparison<'_> {
             let time = counterpart(self.last, index, pass).map_or(unmatched, |other| other.time);
             Some(time)
         });
+        let factor = if event.kind == EventKind::Stop {
+            STOP_SCALE
+        } else {
+            1.0
+        };
         Event {
             kind: event.kind,
-            time: self.time(event.time, earlier),
+            time: self.time(event.time, factor * event.time, earlier),
         }
     }
 
@@ -162,7 +166,11 @@ pub(super) fn judge(earlier: &[Pass], last: &mut Pass, tolerance: f64) -> Judged
     let values: BTreeMap<Quantity, Estimate> = measures
         .map(|(&quantity, &measure)| (quantity, comparison.quantity(quantity, measure)))
         .collect();
-    let end = comparison.time(last.time, comparison.in_earlier(|pass| Some(pass.time)));
+    let end = comparison.time(
+        last.time,
+        last.time,
+        comparison.in_earlier(|pass| Some(pass.time)),
+    );
     let times = events.iter().map(|event| &event.time).chain([&end]);
     let sizes = values.iter().map(|(&quantity, estimate)| {
         let is_heat = quantity == Quantity::SurfaceHeat;

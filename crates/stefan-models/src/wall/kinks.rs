@@ -104,9 +104,10 @@ impl WallLaw<'_> {
         // The influence function varies over the segment, and early errors have the horizon's slack already.
         let reached = (self.clock.time(trial.end_time) / least).sqrt();
         let distance = distance.min(width).min(reached);
-        let strength = (greatest / least - 1.0).max(f64::MIN_POSITIVE);
+        // With no kink to speak of, the element's ordinary error still fades only as (w/L)².
+        let strength = (greatest / least - 1.0).max(own_width / distance);
         let slack = KINK_SHARE * distance / (own_width * strength);
-        Some(slack.clamp(1.0, self.accuracy.most_kink_slack()))
+        Some(slack.max(1.0).min(self.accuracy.most_kink_slack()))
     }
 
     /// From the part of a segment between two `positions` to the nearest probe within the wall.
