@@ -54,6 +54,8 @@ pub(crate) const SAFETY: f64 = 2.0;
 /// No estimate is below this many aims, times the result's scale. It covers passes that
 /// happen to make the same error. `cargo xtask audit` shows the margin that it leaves.
 const FLOOR: f64 = 0.4;
+/// The median error of a result, in aims, as the audits find it. A front's scale allows for that in its onset.
+pub(crate) const ONSET_ERROR: f64 = 3e-3;
 /// A stop is decided by a flux or by a vanishing width, which err more than temperatures do. Its scale is this
 /// many times its time.
 pub(crate) const STOP_SCALE: f64 = 3.0;

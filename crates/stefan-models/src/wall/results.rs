@@ -6,6 +6,7 @@ use super::layout::JointKind;
 use super::march::{Flow, Run};
 use super::setup::{Model, Place};
 use crate::passes::{Observed, Quantity, present};
+use crate::tuning::ONSET_ERROR;
 
 impl Run<'_, '_> {
     /// Records the results of a run that ended in this way, or failed.
@@ -41,10 +42,18 @@ impl Run<'_, '_> {
         } else {
             0.0
         };
+        // Just after its onset, a front errs by its speed times the error in that time.
+        let speeds = law.layout.joints.iter().filter(|joint| !joint.is_marker());
+        let speeds = speeds.map(|joint| joint.speed(|i| at.scalar_rate(i)).abs());
+        let timing = ONSET_ERROR * self.log.time() * speeds.fold(0.0, f64::max);
         self.log.set(
             Quantity::Front,
             row[0],
-            if is_extinct { 0.0 } else { row[0].max(missed) },
+            if is_extinct {
+                0.0
+            } else {
+                row[0].max(missed).max(timing)
+            },
         );
         // A front that holds a small part of the heat may take up all that the balance lacks.
         let per_heat: Vec<f64> = (0..law.layout.segments.len())
